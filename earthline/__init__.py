@@ -1,0 +1,72 @@
+"""Per-metre impedance and admittance of conductors over real ground, by three independent methods."""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING, Any
+
+from .version import VERSION
+
+# In the repository's root this folder shadows an installed wheel, which holds the back-ends.
+__path__ = pkgutil.extend_path(__path__, __name__)
+__version__ = VERSION
+
+if TYPE_CHECKING:
+    from .errors import EarthlineError, EarthlineWarning, InputError, UnsupportedError
+    from .files.casefile import load
+    from .files.results import load_result
+    from .method import Method, Problem, Solution
+    from .model.case import Case
+    from .model.surface import Surface
+    from .registry import load_plugin, methods, register_method, register_surface
+    from .result import Result
+    from .solving import solve
+    from .units import Length, PositiveLength
+
+# Names load on first use, which keeps the command line quick to start.
+_HOMES = {
+    "errors": ("EarthlineError", "EarthlineWarning", "InputError", "UnsupportedError"),
+    "files.casefile": ("load",),
+    "files.results": ("load_result",),
+    "method": ("Method", "Problem", "Solution"),
+    "model.case": ("Case",),
+    "model.surface": ("Surface",),
+    "registry": ("load_plugin", "methods", "register_method", "register_surface"),
+    "result": ("Result",),
+    "solving": ("solve",),
+    "units": ("Length", "PositiveLength"),
+}
+
+__all__ = [
+    "Case",
+    "EarthlineError",
+    "EarthlineWarning",
+    "InputError",
+    "Length",
+    "Method",
+    "PositiveLength",
+    "Problem",
+    "Result",
+    "Solution",
+    "Surface",
+    "UnsupportedError",
+    "load",
+    "load_plugin",
+    "load_result",
+    "methods",
+    "register_method",
+    "register_surface",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f".{module}", __name__), name)
+    if name in ("analytic", "compare", "files", "lines", "plots"):
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

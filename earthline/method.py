@@ -1,0 +1,143 @@
+"""What a method is asked, and what it answers. Every back-end, built in or added, speaks only this."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .accuracy import impedance_error, matrix_error
+from .arrays import ComplexArray, IndexArray, RealArray
+from .errors import UnsupportedError
+from .model.case import Case
+from .reduction import Reduction
+
+DEFAULT_RTOL = 1e-4
+
+Progress = Callable[[str], None]
+"""Told, in a few words, of each step that a long solve begins."""
+
+
+def _quiet(step: str) -> None:
+    """Progress that nobody watches."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A case to solve at the complex frequencies `s`: jω in a sweep, c + jω in a transient.
+
+    `rtol` applies to the matrices as they will be printed, that is after `reduce`.
+    """
+
+    case: Case
+    s: ComplexArray
+    rtol: float = DEFAULT_RTOL
+    reduce: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    progress: Progress = _quiet
+
+    @cached_property
+    def reduction(self) -> Reduction:
+        return Reduction.of(self.case, self.reduce)
+
+    def series_error(self, value: ComplexArray, reference: ComplexArray) -> RealArray:
+        """How far one primitive Z is from another once both are reduced, for each frequency."""
+        return impedance_error(self.reduction.series(value), self.reduction.series(reference))
+
+    def shunt_error(self, value: RealArray, reference: RealArray) -> float:
+        """How far one primitive C is from another once both are reduced."""
+        return float(matrix_error(self.reduction.shunt(value), self.reduction.shunt(reference)))
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The doubt in a Z, in a form that any reduction can carry along.
+
+    The true Z is about as near as Z + `spread` is. `floor` adds, for each frequency, a relative bound
+    on errors that the spread cannot see.
+    """
+
+    spread: ComplexArray
+    floor: RealArray
+
+    def error(self, impedance: ComplexArray, reduction: Reduction) -> RealArray:
+        """The estimated error of R and L after the reduction, for each frequency."""
+        other = reduction.series(impedance + self.spread)
+        return np.asarray(impedance_error(other, reduction.series(impedance)) + self.floor)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Z and Y per metre as [frequency, row, column], with a row for each of `case.rows`."""
+
+    impedance: ComplexArray
+    admittance: ComplexArray
+    estimate: Estimate | None = None
+    unknowns: int = 0
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class UnitFields:
+    """The fields at some points when one row at a time is driven, and the solution that goes with them.
+
+    `magnetic[frequency, point, axis, row]` is H for 1 A in that row and none in the others.
+    `electric[point, axis, row]` is E for 1 V on that row and none on the others; on the ground's
+    surface it is the value in the air.
+    """
+
+    solution: Solution
+    magnetic: ComplexArray
+    electric: RealArray
+
+
+@dataclass(frozen=True, eq=False)
+class CellMap:
+    """A numerical method's cells, and the current in them at one frequency.
+
+    `cells[cell, node]` indexes `points[point, axis]`, in the node order of the meshio type `kind`:
+    "triangle6" or "quad". `regions[cell]` indexes `region_names`: a conductor's name, "layer 1",
+    "body 1" or "air". `density[cell, node, row]` is J for 1 A in that row and none in the others.
+    """
+
+    kind: str
+    points: RealArray
+    cells: IndexArray
+    regions: IndexArray
+    region_names: tuple[str, ...]
+    density: ComplexArray
+
+
+class Method(ABC):
+    """A way to find Z and Y. Subclass it, and register an instance."""
+
+    name: str
+    citation: str
+    assumptions: str
+    validity: str = "not stated"
+    """The range in which the method can be trusted, in words."""
+    backend: str = "user"
+    rank: int = 100
+    """Of the methods that take a case, the one of lowest rank is the default reference."""
+    settings: ClassVar[Mapping[str, str]] = {}
+    """The name and meaning of each setting that `Problem.settings` may hold."""
+
+    def refusal(self, case: Case) -> str | None:
+        """Why this method cannot model the case, or None if it can."""
+        return None
+
+    @abstractmethod
+    def solve(self, problem: Problem) -> Solution:
+        """Z and Y at each of `problem.s`."""
+
+    def fields(self, problem: Problem, points: RealArray) -> UnitFields:
+        """H and E at `points[point, axis]`."""
+        raise UnsupportedError(f"{self.name} gives no fields; use exact, deri, noda, fem or mom")
+
+    def cells(self, problem: Problem) -> CellMap:
+        """The cells and their current, at the problem's one frequency."""
+        raise UnsupportedError(f"{self.name} has no mesh or cells; use fem or mom")

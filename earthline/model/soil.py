@@ -1,0 +1,52 @@
+"""A soil, and how its conductivity depends on frequency."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import ComplexArray
+from ..constants import EPS0
+
+
+class SoilLaw(ABC):
+    """A frequency-dependent soil: an empirical law or a measured table."""
+
+    name: str
+    causal: bool
+    """Whether the law holds at complex s, off the frequency axis."""
+    frequency_range: tuple[float, float]
+
+    @abstractmethod
+    def admittivity(self, conductivity: float, s: ComplexArray) -> ComplexArray:
+        """σ(s) + s·ε0·εr(s), from the low-frequency conductivity."""
+
+
+@dataclass(frozen=True)
+class Soil:
+    """A non-magnetic material of the ground. With no permittivity or law, it only conducts."""
+
+    conductivity: float
+    permittivity: float | None = None
+    law: SoilLaw | None = None
+
+    @property
+    def resistivity(self) -> float:
+        return 1 / self.conductivity
+
+    @property
+    def dispersive(self) -> bool:
+        """Whether displacement current is part of this soil."""
+        return self.law is not None or self.permittivity is not None
+
+    def admittivity(self, s: ComplexArray) -> ComplexArray:
+        """σ + s·ε0·εr, or σ alone for a soil that only conducts."""
+        if self.law is not None:
+            return self.law.admittivity(self.conductivity, np.asarray(s, dtype=complex))
+        return self.conductivity + np.asarray(s, dtype=complex) * EPS0 * (self.permittivity or 0.0)
+
+    def excess_admittivity(self, s: ComplexArray) -> ComplexArray:
+        """The admittivity less that of air, σ + s·ε0·(εr − 1): what a quasi-TEM field sees (Wise 1934)."""
+        return self.admittivity(s) - (np.asarray(s) * EPS0 if self.dispersive else 0.0)

@@ -1,0 +1,107 @@
+"""The shape of the ground's surface, and the built-in kinds."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from ..arrays import RealArray
+from ..units import Length, PositiveLength
+
+
+class Surface(BaseModel):
+    """A kind of surface. The fields of a subclass are its keys in a case file.
+
+    A surface is the list of its `corners`. It is straight between them, unless `level` is overridden,
+    and level beyond the first and the last.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    kind: ClassVar[str]
+
+    @abstractmethod
+    def corners(self) -> Sequence[tuple[float, float]]:
+        """Points (x, y) from left to right: both ends, and every kink. Two at one x make a cliff."""
+
+    def level(self, x: RealArray) -> RealArray:
+        """The surface's y at each x. Override it for a surface that is curved between its corners."""
+        along, up = np.array(self.corners(), dtype=float).T
+        return np.asarray(np.interp(x, along, up))
+
+
+class Flat(Surface):
+    """Level ground at y = 0."""
+
+    kind = "flat"
+
+    def corners(self) -> Sequence[tuple[float, float]]:
+        return [(0.0, 0.0)]
+
+
+class Parabola(Surface):
+    """A hill, or a valley if `height` is negative. `width` is the whole base."""
+
+    kind = "parabola"
+    width: PositiveLength
+    height: Length
+    x: Length = 0.0
+
+    def corners(self) -> Sequence[tuple[float, float]]:
+        return [(self.x - self.width / 2, 0.0), (self.x + self.width / 2, 0.0)]
+
+    def level(self, x: RealArray) -> RealArray:
+        return np.asarray(self.height * np.maximum(1 - (2 * (x - self.x) / self.width) ** 2, 0.0))
+
+
+class Gaussian(Surface):
+    """A bell-shaped hill or valley. `width` is measured at half height."""
+
+    kind = "gaussian"
+    width: PositiveLength
+    height: Length
+    x: Length = 0.0
+
+    def corners(self) -> Sequence[tuple[float, float]]:
+        # Three widths out, the bell is down to 1e-11 of its height.
+        return [(self.x - 3 * self.width, 0.0), (self.x + 3 * self.width, 0.0)]
+
+    def level(self, x: RealArray) -> RealArray:
+        offset = (np.asarray(x) - self.x) / self.width
+        return np.where(np.abs(offset) < 3, self.height * np.exp(-4 * math.log(2) * offset**2), 0.0)
+
+
+class Profile(Surface):
+    """Surveyed points, joined by straight lines. They may be listed in either direction."""
+
+    kind = "profile"
+    points: tuple[tuple[Length, Length], ...]
+
+    @model_validator(mode="after")
+    def _runs_one_way(self) -> Self:
+        if len(self.points) < 2:
+            raise ValueError("a profile needs at least two points")
+        check_corners(self.corners())
+        return self
+
+    def corners(self) -> Sequence[tuple[float, float]]:
+        return self.points if self.points[0][0] <= self.points[-1][0] else self.points[::-1]
+
+
+def check_corners(corners: Sequence[tuple[float, float]]) -> None:
+    """Raise ValueError unless the corners are finite and run from left to right with no overhang."""
+    points = np.array(corners, dtype=float)
+    if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
+        raise ValueError("the surface's corners must be finite (x, y) pairs")
+    steps = np.diff(points, axis=0)
+    moved = np.flatnonzero(steps.any(axis=1))
+    steps = steps[moved]
+    backwards = steps[:, 0] < 0
+    backwards[1:] |= (steps[1:, 0] == 0) & (steps[:-1, 0] == 0) & (steps[1:, 1] * steps[:-1, 1] < 0)
+    if backwards.any():
+        x, y = points[moved[backwards.argmax()] + 1]
+        raise ValueError(f"the profile doubles back at the point ({x:g}, {y:g}); x must run one way")

@@ -1,0 +1,174 @@
+"""The one path from a case to a result: check, solve, check again."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import time
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .arrays import ComplexArray
+from .constants import EPS0
+from .errors import EarthlineWarning, InputError, UnsupportedError
+from .method import DEFAULT_RTOL, Method, Problem, Progress, Solution
+from .model.case import Case
+from .model.conductor import Datasheet
+from .reduction import Reduction
+from .registry import get_method, methods
+from .result import Result
+
+# A typical soil, for judging whether a case that gives no permittivity should.
+_TYPICAL_PERMITTIVITY = 10.0
+_DATASHEET_LIMIT = 1e3
+
+
+def solve(
+    case: Case,
+    method: str | Method | None = None,
+    *,
+    rtol: float = DEFAULT_RTOL,
+    reduce: str | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Result:
+    """Solve a case at its frequencies, by default with the most accurate method that takes it.
+
+    `rtol` bounds the error of R, L and C after `reduce` ("phase" or "sequence") for the methods that
+    refine. Other keywords are the method's own settings. The result's warnings are also issued as
+    `EarthlineWarning`.
+    """
+    result = solve_quietly(case, method, rtol=rtol, reduce=reduce, progress=progress, settings=settings)
+    issue(result.warnings)
+    return result
+
+
+def solve_quietly(
+    case: Case,
+    method: str | Method | None = None,
+    *,
+    rtol: float = DEFAULT_RTOL,
+    reduce: str | None = None,
+    progress: Progress | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Result:
+    """`solve`, for callers that report the result's warnings themselves."""
+    solver, problem = pose(case, method, rtol=rtol, reduce=reduce, progress=progress, settings=settings)
+    start = time.perf_counter()
+    solution = checked(solver, problem, solver.solve(problem))
+    seconds = time.perf_counter() - start
+    primitive = Reduction.of(case, None)
+    matrices = Result.from_matrices(
+        case.frequencies, solution.impedance, solution.admittance, primitive.names, solver.name
+    )
+    return replace(
+        matrices,
+        error=solution.estimate.error(solution.impedance, primitive) if solution.estimate else None,
+        seconds=seconds,
+        unknowns=int(solution.unknowns),
+        warnings=solution.warnings,
+        case=case,
+        estimate=solution.estimate,
+    ).reduce(reduce)
+
+
+def pose(
+    case: Case,
+    method: str | Method | None,
+    *,
+    s: ComplexArray | None = None,
+    rtol: float = DEFAULT_RTOL,
+    reduce: str | None = None,
+    progress: Progress | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> tuple[Method, Problem]:
+    """The method and its problem, once all that can be refused before any work has been."""
+    if not isinstance(case, Case):
+        raise InputError(f"case: expected a Case, from earthline.load or Case.from_dict, not {case!r}")
+    check_rtol(rtol)
+    solver = best_method(case) if method is None else get_method(method)
+    if reason := solver.refusal(case):
+        raise UnsupportedError(f"{solver.name} cannot take this case: {reason}")
+    for key in settings or {}:
+        if key not in solver.settings:
+            known = ", ".join(solver.settings) or "none"
+            raise InputError(f"{solver.name} has no setting {key!r}; its settings: {known}")
+    Reduction.of(case, reduce)
+    s = 2j * np.pi * np.array(case.frequencies) if s is None else np.asarray(s, dtype=complex)
+    for soil in case.ground.soils if case.ground and s.real.any() else ():
+        if soil.law is not None and not soil.law.causal:
+            raise UnsupportedError(
+                f"the soil model {soil.law.name!r} has no causal form, which a transient needs; "
+                "use alipio-visacro, portela, longmire-smith or messier"
+            )
+    problem = Problem(case, s, rtol, reduce, dict(settings or {}))
+    return solver, replace(problem, progress=progress) if progress else problem
+
+
+def check_rtol(rtol: object) -> None:
+    """Raise InputError unless this is a usable tolerance."""
+    if not isinstance(rtol, numbers.Real) or not 0 < float(rtol) < 1:
+        raise InputError(f"rtol: must be a number between 0 and 1, not {rtol!r}")
+
+
+def best_method(case: Case) -> Method:
+    """The most accurate method that takes the case."""
+    exact = get_method("exact")
+    if exact.refusal(case) is None:
+        return exact
+    reasons = []
+    for method in methods():
+        if (reason := method.refusal(case)) is None:
+            return method
+        reasons.append(f"{method.name}: {reason}")
+    raise UnsupportedError(f"no method takes this case ({'; '.join(reasons[:3])})")
+
+
+def checked(method: Method, problem: Problem, solution: Solution) -> Solution:
+    """The solution with the case's own warnings added. One that is misshapen or not finite is refused."""
+    size = len(problem.case.rows)
+    shape = (len(problem.s), size, size)
+    for label, matrices in (("Z", solution.impedance), ("Y", solution.admittance)):
+        if np.shape(matrices) != shape:
+            raise UnsupportedError(f"{method.name} gave a {label} of shape {np.shape(matrices)}, not {shape}")
+        bad = ~np.isfinite(matrices).all(axis=(1, 2))
+        if bad.any():
+            hertz = abs(problem.s[bad][0]) / (2 * math.pi)
+            raise UnsupportedError(f"{method.name} cannot give a finite {label} at {hertz:g} Hz for this case")
+    notes = (*problem.case.warnings, *_model_warnings(problem), *solution.warnings)
+    return replace(solution, warnings=tuple(dict.fromkeys(notes)))
+
+
+def issue(messages: Iterable[str]) -> None:
+    """Issue warnings in the name of whoever called the public function that calls this."""
+    for message in messages:
+        warnings.warn(message, EarthlineWarning, stacklevel=3)
+
+
+def _model_warnings(problem: Problem) -> Iterable[str]:
+    """Where the case's description, and not any method, is stretched by these frequencies."""
+    case, hertz = problem.case, np.abs(problem.s) / (2 * math.pi)
+    lowest, highest = hertz.min() * (1 + 1e-9), hertz.max() * (1 - 1e-9)
+    wires = dict.fromkeys(c.bundle or c.name for c in case.conductors if isinstance(c.material, Datasheet))
+    if wires and highest > _DATASHEET_LIMIT:
+        yield (
+            f"the datasheet values of {', '.join(wires)} leave out the skin effect above 1 kHz; "
+            "give a solid or tubular metal instead"
+        )
+    soils = case.ground.soils if case.ground else ()
+    if plain := [soil.conductivity for soil in soils if not soil.dispersive]:
+        ratio = 2 * math.pi * highest * EPS0 * _TYPICAL_PERMITTIVITY / min(plain)
+        if ratio > 0.05:
+            yield (
+                f"displacement current in the soil is left out, but at {hertz.max():g} Hz it would be about "
+                f"{ratio:.2g} of the conduction current (for εr = 10); give the soil a permittivity or a model"
+            )
+    for soil in soils:
+        if soil.law is not None:
+            low, high = soil.law.frequency_range
+            if lowest < low or highest > high:
+                yield f"the soil model {soil.law.name!r} is used outside its range of {low:g} Hz to {high:g} Hz"
