@@ -1,0 +1,162 @@
+"""The cross-section as the case describes it."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from shapely.geometry.base import BaseGeometry
+from shapely.plotting import patch_from_polygon
+
+from ..model import outlines
+from ..model.case import Case
+from ..model.conductor import Conductor
+from ..model.ground import Ground
+from ..model.soil import Soil
+from .style import new_figure, plain
+from .views import View, bundle_view, conductor_view, line_view, whole_view
+
+METAL = "#c8682d"
+EARTHED_METAL = "#5b6770"
+_COATING = "#f3dd8c"
+_LAYERS = ("#dcc9a3", "#b9a27c", "#cdd3ae", "#9c8868", "#e8dcc4", "#a9ae8a")
+_BODIES = ("#8fbfdc", "#b79ac8", "#86c0ae", "#d9a0a0")
+_MOST_CLOSE_UPS = 4
+# Below this share of the window, a part is marked by a dot.
+_VISIBLE = 0.015
+
+
+def cross_section(case: Case) -> Figure:
+    """The terrain, layers, bodies and conductors to scale, with a close-up of each kind of conductor."""
+    views = _views(case)
+    columns = len(views) if len(views) <= 3 else -(-len(views) // 2)
+    figure, panels = new_figure(f"{case.name}: cross-section", -(-len(views) // columns), columns, (3.9, 4.1))
+    for axes, view in zip(panels, views, strict=False):
+        for region, shade in zip(_regions(case, view), region_colours(case.ground), strict=True):
+            _fill(axes, region, shade)
+        _draw_conductors(axes, case, view)
+        draw_names(axes, case, view)
+        view.frame(axes)
+    for axes in panels[len(views) :]:
+        axes.remove()
+    figure.legend(handles=_key(case), loc="outside lower center", ncols=min(columns + 1, 4), frameon=False)
+    return figure
+
+
+def region_colours(ground: Ground | None) -> list[str]:
+    """A colour for each layer, then for each body."""
+    if ground is None:
+        return []
+    layers = [_LAYERS[k % len(_LAYERS)] for k in range(len(ground.layers))]
+    return layers + [_BODIES[k % len(_BODIES)] for k in range(len(ground.bodies))]
+
+
+def draw_outlines(axes: Axes, case: Case, view: View) -> None:
+    """The borders of the ground's regions and of the conductors, over a picture of something else."""
+    rims = [*_regions(case, view)]
+    for conductor in case.conductors:
+        if conductor.reach >= _VISIBLE * view.half:
+            rims += [outlines.metal(conductor), outlines.jacket(conductor)]
+        elif view.holds(conductor.centre):
+            axes.plot(conductor.x, conductor.y, "o", color=_shade(conductor), markersize=4, zorder=4)
+    for rim in rims:
+        _fill(axes, rim, "none", zorder=3)
+
+
+def draw_names(axes: Axes, case: Case, view: View) -> None:
+    """Name the conductors, leaving out any name that would fall on another."""
+    taken: list[complex] = []
+    for conductor in sorted(case.conductors, key=lambda c: -c.reach):
+        whole_bundle = conductor.bundle is not None and conductor.reach < _VISIBLE * view.half
+        anchor = conductor.centre + 1j * _top(conductor)
+        crowded = any(
+            abs((anchor - other).real) < 0.14 * view.half and abs((anchor - other).imag) < 0.09 * view.half
+            for other in taken
+        )
+        if view.holds(anchor) and not crowded:
+            taken.append(anchor)
+            name = conductor.bundle if whole_bundle and conductor.bundle else conductor.name
+            label = axes.annotate(
+                plain(name), (anchor.real, anchor.imag), (0, 4), textcoords="offset points", ha="center"
+            )
+            label.set(fontsize="small", in_layout=False, zorder=5)
+
+
+def _views(case: Case) -> list[View]:
+    whole, line = whole_view(case), line_view(case)
+    views = [whole, line] if whole.half > 2 * line.half else [whole]
+    bundles = {(c.shape, c.material): c.bundle for c in reversed(case.conductors) if c.bundle}
+    kinds = {(c.shape, c.insulation): c for c in reversed(case.conductors)}
+    close_ups = [bundle_view(case, name) for name in reversed(bundles.values())]
+    close_ups += [conductor_view(case, c) for c in case.conductors if c in kinds.values()]
+    distinct = {(view.centre, view.half): view for view in close_ups if view.half < views[-1].half / 2}
+    return views + list(distinct.values())[:_MOST_CLOSE_UPS]
+
+
+def _regions(case: Case, view: View) -> list[BaseGeometry]:
+    """The ground's regions, cut a little outside the window."""
+    if case.ground is None:
+        return []
+    window = shapely.box(*View("", view.centre, 1.1 * view.half).box)
+    everything = shapely.GeometryCollection(
+        [window, shapely.MultiPoint(case.ground.skyline), *map(outlines.outline, case.ground.bodies)]
+    )
+    left, bottom, right, top = everything.bounds
+    box = (left - 1, bottom - 1, right + 1, top + 1)
+    return [region & window for region in outlines.ground_regions(case.ground, box)]
+
+
+def _draw_conductors(axes: Axes, case: Case, view: View) -> None:
+    for conductor in sorted(case.conductors, key=lambda c: -c.reach):
+        if conductor.reach < _VISIBLE * view.half:
+            axes.plot(conductor.x, conductor.y, "o", color=_shade(conductor), markersize=4)
+            if conductor.sag > _VISIBLE * view.half:
+                ends = [conductor.tower_y, conductor.tower_y - conductor.sag]
+                axes.plot([conductor.x] * 2, ends, "_:", color=_shade(conductor), linewidth=0.7)
+            continue
+        if conductor.insulation:
+            _fill(axes, outlines.jacket(conductor), _COATING)
+        _fill(axes, outlines.outline(conductor), "white")
+        _fill(axes, outlines.metal(conductor), _shade(conductor))
+
+
+def _fill(axes: Axes, shape: BaseGeometry, shade: str, zorder: int = 1) -> None:
+    for part in shapely.get_parts(shape):
+        if part.area:
+            style = {"facecolor": shade, "edgecolor": "0.25", "linewidth": 0.6, "zorder": zorder}
+            axes.add_artist(patch_from_polygon(part, **style)).set_in_layout(False)
+
+
+def _key(case: Case) -> list[Patch | Line2D]:
+    key: list[Patch | Line2D] = [Patch(color=METAL, label="conductor")]
+    if any(conductor.earthed for conductor in case.conductors):
+        key.append(Patch(color=EARTHED_METAL, label="earthed"))
+    if any(conductor.insulation for conductor in case.conductors):
+        key.append(Patch(color=_COATING, label="insulation"))
+    if any(conductor.sag for conductor in case.conductors):
+        key.append(Line2D([], [], color="0.3", linestyle=":", label="tower to midspan"))
+    if (ground := case.ground) is not None:
+        count = len(ground.layers)
+        names = ["soil"] if count == 1 else [f"layer {k + 1}" for k in range(count)]
+        for k, layer in enumerate(ground.layers[:-1]):
+            names[k] += f", {layer.thickness:g} m"
+        names += [f"body {k + 1}" for k in range(len(ground.bodies))]
+        for name, soil, shade in zip(names, ground.soils, region_colours(ground), strict=True):
+            key.append(Patch(color=shade, label=plain(f"{name}: {_describe(soil)}")))
+    return key
+
+
+def _describe(soil: Soil) -> str:
+    return f"{soil.resistivity:.4g} Ω·m" + (f", {soil.law.name}" if soil.law else "")
+
+
+def _shade(conductor: Conductor) -> str:
+    return EARTHED_METAL if conductor.earthed else METAL
+
+
+def _top(conductor: Conductor) -> float:
+    points = getattr(conductor.shape, "points", None)
+    return conductor.reach if points is None else float(np.max(points, axis=0)[1]) + conductor.coating
