@@ -1,8 +1,231 @@
-"""Quantities with units, converted to SI."""
+"""Quantities as people type them, converted to SI. Angles are in degrees."""
 
-from typing import Annotated
+from __future__ import annotations
 
-from pydantic import Field
+import math
+import numbers
+import re
+import reprlib
+import unicodedata
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cache
+from typing import Annotated, Any
 
-Length = Annotated[float, Field(allow_inf_nan=False)]
-PositiveLength = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+from pydantic import BeforeValidator, WithJsonSchema
+
+from .errors import InputError
+
+__all__ = ["Length", "PositiveLength", "parse_quantity"]
+
+_PREFIXES = {"": 1.0, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
+_LENGTHS = {"m": 1.0, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "mil": 2.54e-5}
+_LENGTHS |= {"in": 0.0254, "inch": 0.0254, "ft": 0.3048, "feet": 0.3048, "kft": 304.8}
+_LENGTHS |= {"mi": 1609.344, "mile": 1609.344, "'": 0.3048, '"': 0.0254}
+
+
+def _prefixed(symbol: str) -> dict[str, float]:
+    return {prefix + symbol: factor for prefix, factor in _PREFIXES.items()}
+
+
+def _per_length(symbol: str) -> dict[str, float]:
+    return {
+        f"{a}/{b}": top / bottom for a, top in _prefixed(symbol).items() for b, bottom in _LENGTHS.items()
+    }
+
+
+_RESISTIVITIES = {
+    a + b: left * _LENGTHS[b] for a, left in _prefixed("ohm").items() for b in ("m", "cm", "ft")
+}
+
+# Each kind's SI unit, as pint spells it, and its common units. Pint takes half a second to start, so it
+# is asked only about the rest; never about frequency or angle, where it would take rad/s for Hz.
+_KINDS: Mapping[str, tuple[str | None, Mapping[str, float]]] = {
+    "number": (None, {}),
+    "angle": (None, {"deg": 1.0, "°": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi}),
+    "frequency": (None, _prefixed("Hz") | {"GHz": 1e9, "hertz": 1.0, "kilohertz": 1e3, "megahertz": 1e6}),
+    "length": ("m", _LENGTHS),
+    "time": ("s", {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}),
+    "voltage": ("V", _prefixed("V")),
+    "current": ("A", _prefixed("A")),
+    "resistance": ("ohm", _prefixed("ohm")),
+    "resistance per length": ("ohm/m", _per_length("ohm")),
+    "resistivity": ("ohm*m", _RESISTIVITIES | {"ohmmm2/m": 1e-6}),
+    "conductivity": ("S/m", _per_length("S") | {"mho/m": 1.0, "%IACS": 5.8e5, "m/ohmmm2": 1e6}),
+}
+_EXAMPLES = {
+    "number": "2.3",
+    "angle": "'120 deg'",
+    "frequency": "'50 Hz'",
+    "length": "'15 mm'",
+    "time": "'200 us'",
+    "voltage": "'110 kV'",
+    "current": "'600 A'",
+    "resistance": "'400 ohm'",
+    "resistance per length": "'0.2 ohm/km'",
+    "resistivity": "'100 ohm*m'",
+    "conductivity": "'57 MS/m'",
+}
+# Past these a value is no physical quantity of a line, and its square may overflow.
+_RANGES = {"length": (1e-9, 1e9), "frequency": (1e-12, 1e12)}
+_WIDEST_RANGE = (1e-30, 1e30)
+_LONGEST_TEXT = 100
+
+_QUANTITY = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,_]|[ '](?=[0-9]{3}(?![0-9])))*)"
+    r"(?:(?:[eE]| ?[x×*·] ?10\^)(?P<exponent>[-+]?[0-9]{1,4}))? ?(?P<unit>.*)"
+)
+_SUPERSCRIPTS = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "’": "'", "′": "'", "⋅": "·", "∙": "·", "•": "·", "μ": "u", "Ω": "ohm"}
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+)
+# Words and small powers only, so that pint is never asked to work out 9**9**9.
+_PLAIN_UNIT = re.compile(r"[(]?[A-Za-z_]+(\^-?[0-9])?([ */()]+[A-Za-z_]+(\^-?[0-9])?)*[)]?")
+
+
+def parse_quantity(value: object, kind: str, field: str = "value", *, positive: bool = False) -> float:
+    """A number, or a text such as "15 mm", as a finite SI value. A fault names `field`.
+
+    `kind` is "length", "time", "frequency", "angle", "voltage", "current", "resistance",
+    "resistance per length", "resistivity", "conductivity" or "number".
+    """
+    try:
+        return to_si(value, kind, positive=positive)
+    except ValueError as fault:
+        raise InputError(f"{field}: {fault}") from None
+
+
+def to_si(value: object, kind: str, *, positive: bool = False) -> float:
+    """`parse_quantity` for validators: a fault is a ValueError that leaves the field's name to the caller."""
+    if hasattr(value, "magnitude") and hasattr(value, "units"):
+        value = f"{value.magnitude} {value.units}"
+    if isinstance(value, str):
+        number = _from_text(value, kind)
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            raise ValueError("the number is too large") from None
+    else:
+        raise ValueError(f"expected a number or a text such as {_EXAMPLES[kind]}, not {reprlib.repr(value)}")
+    smallest, largest = _RANGES.get(kind, _WIDEST_RANGE)
+    if not math.isfinite(number):
+        raise ValueError(f"must be finite, not {value}")
+    if positive and number <= 0:
+        raise ValueError(f"must be positive, not {value}")
+    if abs(number) > largest:
+        raise ValueError(f"{value} is too large; the limit is {largest:g} in SI units")
+    if positive and number < smallest:
+        raise ValueError(f"{value} is too small; the limit is {smallest:g} in SI units")
+    return number
+
+
+def split_quantity(text: str) -> tuple[str, str, str] | None:
+    """The signed digits with their separators, the exponent and the unit; None if no number leads."""
+    if len(text) > _LONGEST_TEXT or not (match := _QUANTITY.fullmatch(_tidy(text))):
+        return None
+    return match["sign"] + match["digits"], match["exponent"] or "0", match["unit"]
+
+
+def read_digits(digits: str, decimal_mark: str | None = None) -> Decimal:
+    """The value of digits with either decimal mark and any grouping of thousands.
+
+    "1,500" is refused as ambiguous, unless `decimal_mark` says what the rest of its file uses.
+    """
+    readings = {}
+    for mark, other in (".,", ",."):
+        grouped = rf"[1-9][0-9]{{0,2}}(?:[ _'{other}][0-9]{{3}})+"
+        if re.fullmatch(rf"[-+]?(?:{grouped}|[0-9]*)(?:[{mark}][0-9]*)?", digits):
+            readings[mark] = Decimal(re.sub(f"[ _'{other}]", "", digits).replace(mark, "."))
+    if not readings:
+        raise ValueError(f"{digits!r} is not a number")
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    if decimal_mark is None and "," in digits:
+        raise ValueError(
+            f"{digits!r} is ambiguous: the comma may mark thousands or decimals; "
+            f"write {readings['.']} or {readings[',']}"
+        )
+    return readings[decimal_mark or "."]
+
+
+def unit_factor(unit: str, kind: str) -> float:
+    """The SI value of one of this unit."""
+    si_unit, table = _KINDS[kind]
+    spelled = re.sub(r"(?i)ohms?", "ohm", _tidy(unit)).replace(" per ", "/")
+    key = re.sub(r"[-·*.^ ()]", "", spelled)
+    if key in table:
+        return table[key]
+    # In the wrong letter case, a unit is read only where milli cannot be taken for mega.
+    matches = [symbol for symbol in table if symbol.lower() == key.lower()]
+    if len(matches) > 1 and key[0] == "M":
+        matches = [symbol for symbol in matches if symbol[0] == "M"]
+    if len(matches) > 1:
+        raise ValueError(f"the unit {unit!r} is ambiguous; write {' or '.join(matches)}")
+    if matches:
+        return table[matches[0]]
+    spelled = re.sub(r"(?<=[A-Za-z])[-·.](?=[A-Za-z])| ?· ?", "*", spelled.replace("**", "^"))
+    if si_unit and _PLAIN_UNIT.fullmatch(spelled) and (factor := _pint_factor(spelled, si_unit)):
+        return factor
+    if kind == "number":
+        raise ValueError(f"takes a plain number with no unit, but has {unit!r}")
+    raise ValueError(f"{unit!r} is not a known unit of {kind}; write for example {_EXAMPLES[kind]}")
+
+
+def scaled(number: Decimal, exponent: str, factor: float) -> float:
+    """The product, rounded once, so that "1.5 cm" and 0.015 are the same float."""
+    return float(number.scaleb(int(exponent)) * Decimal(repr(factor)))
+
+
+def _from_text(text: str, kind: str) -> float:
+    if not (parts := split_quantity(text)):
+        raise ValueError(f"expected a finite number such as {_EXAMPLES[kind]}, not {reprlib.repr(text)}")
+    digits, exponent, unit = parts
+    return scaled(read_digits(digits), exponent, unit_factor(unit, kind) if unit else 1.0)
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", text))
+    return " ".join(text.translate(_LOOKALIKES).split())
+
+
+@cache
+def _pint() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _pint_factor(unit: str, si_unit: str) -> float | None:
+    for spelling in (unit, unit.lower()) if len(unit) > 3 and unit.isalpha() else (unit,):
+        try:
+            return float(f"{_pint().Quantity(1.0, spelling).to(si_unit).magnitude:.15g}")
+        except Exception:  # Pint's parser raises many types for a text that is no unit.
+            continue
+    return None
+
+
+def _reader(kind: str, positive: bool = False) -> BeforeValidator:
+    return BeforeValidator(lambda value: to_si(value, kind, positive=positive))
+
+
+def _schema(kind: str, positive: bool = False) -> WithJsonSchema:
+    number = {"type": "number", "exclusiveMinimum": 0} if positive else {"type": "number"}
+    text = {"type": "string", "pattern": "[0-9]", "examples": [_EXAMPLES[kind].strip("'")]}
+    return WithJsonSchema({"anyOf": [number, text]})
+
+
+Length = Annotated[float, _reader("length"), _schema("length")]
+PositiveLength = Annotated[float, _reader("length", True), _schema("length", True)]
+Angle = Annotated[float, _reader("angle"), _schema("angle")]
+Current = Annotated[float, _reader("current"), _schema("current")]
+Voltage = Annotated[float, _reader("voltage"), _schema("voltage")]
+Ratio = Annotated[float, _reader("number", True), _schema("number", True)]
+Frequency = Annotated[float, _reader("frequency", True), _schema("frequency", True)]
+Resistivity = Annotated[float, _reader("resistivity", True), _schema("resistivity", True)]
+SignedResistivity = Annotated[float, _reader("resistivity"), _schema("resistivity")]
+Conductivity = Annotated[float, _reader("conductivity", True), _schema("conductivity", True)]
+ResistancePerLength = Annotated[
+    float, _reader("resistance per length", True), _schema("resistance per length", True)
+]

@@ -1,0 +1,100 @@
+"""What the commands share. Results go to standard output, and all else to standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..method import Progress
+
+# Work that ends sooner than this needs no word on its progress in a log.
+_PATIENCE = 5.0
+
+
+def tell(message: str) -> None:
+    """Print a message on standard error, with any control character from a file made harmless."""
+    safe = "".join(
+        letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in message
+    )
+    print(safe, file=sys.stderr, flush=True)
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Print each different warning once."""
+    for message in dict.fromkeys(messages):
+        tell(f"warning: {message}")
+
+
+def emit(text: str, path: str | Path | None = None) -> None:
+    """Print a command's result, or write it to a file."""
+    text = text if text.endswith("\n") else text + "\n"
+    if path is None or str(path) == "-":
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    else:
+        from ..files.atomic import write_atomically
+
+        write_atomically(path, text)
+
+
+def settings(pairs: Iterable[str] | None) -> dict[str, Any]:
+    """A method's settings from texts such as "level=3". Numbers, true and false are converted."""
+    found: dict[str, Any] = {}
+    for pair in pairs or ():
+        key, _, value = (part.strip() for part in pair.partition("="))
+        if not key or not value:
+            raise InputError(f"--set: expected KEY=VALUE, such as level=3, not {pair!r}")
+        try:
+            found[key] = json.loads(value)
+        except ValueError:
+            found[key] = value
+    return found
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Progress]:
+    """A callback that shows each step: as a live bar in a terminal, and as an occasional line in a log."""
+    with contextlib.ExitStack() as stack:
+        yield _live_bar(stack) if sys.stderr.isatty() else _log_lines()
+
+
+def _log_lines() -> Progress:
+    last = time.monotonic()
+
+    def report(step: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _PATIENCE:
+            last = time.monotonic()
+            tell(f"... {step}")
+
+    return report
+
+
+def _live_bar(stack: contextlib.ExitStack) -> Progress:
+    """The bar appears with the first step, so a formula, which reports none, never loads rich."""
+    bar: Any = None
+
+    def report(step: str) -> None:
+        nonlocal bar
+        if bar is None:
+            from rich import progress as bars
+            from rich.console import Console
+
+            columns = bars.BarColumn(20), bars.TimeElapsedColumn()
+            text = bars.TextColumn("{task.description}", markup=False)
+            display = bars.Progress(
+                *columns, text, console=Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            bar = stack.enter_context(display)
+            bar.add_task(step, total=None)
+        bar.update(bar.task_ids[0], description=step)
+
+    return report

@@ -1,0 +1,131 @@
+"""From a conductor's keys to the conductors of a case: shapes, strands, bundles and sag."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import ComplexArray
+from ..errors import InputError
+from ..model.conductor import EARTHED, Conductor, Datasheet, Insulation, Metal, Polygon, Round
+from ..model.ground import Ground
+from .spec import BundleSpec, ConductorSpec, CurrentSpec, StrandsSpec, VoltageSpec
+
+
+def build_conductors(spec: ConductorSpec, ground: Ground | None) -> list[Conductor]:
+    """The conductor, or each one of its bundle, at its mean height along the span."""
+    where = f"conductor {spec.name!r}"
+    shape, material = _shape_and_material(spec, where)
+    y = spec.y if spec.y is not None else (spec.height or 0.0) + _surface_under(spec.x, ground)
+    phase = spec.phase or spec.name
+    offsets = _bundle_offsets(spec.bundle) if spec.bundle else [0j]
+    coating = spec.insulation
+    return [
+        Conductor(
+            name=f"{spec.name}.{number}" if spec.bundle else spec.name,
+            x=spec.x + offset.real,
+            y=y - 2 * spec.sag / 3 + offset.imag,
+            shape=shape,
+            material=material,
+            phase=EARTHED if phase.lower() == EARTHED else phase,
+            circuit=spec.circuit,
+            insulation=Insulation(coating.thickness, coating.permittivity) if coating else None,
+            sag=spec.sag,
+            span=spec.span,
+            current=_phasor(spec.current) / len(offsets) if spec.current else None,
+            voltage=_phasor(spec.voltage) if spec.voltage else None,
+            bundle=spec.name if spec.bundle else None,
+        )
+        for number, offset in enumerate(offsets, 1)
+    ]
+
+
+def simple_polygon(points: Sequence[Sequence[float]], where: str) -> Polygon:
+    """The polygon, anticlockwise and with no repeated point. One that crosses itself is refused."""
+    import shapely
+
+    given = [(x, y) for x, y in points]
+    corners = [point for point, after in zip(given, given[1:] + given[:1], strict=True) if point != after]
+    hull = shapely.MultiPoint(corners).convex_hull
+    if hull.area <= 1e-12 * hull.length**2:
+        raise InputError(f"{where}, points: the polygon has no area, since its points lie on one line")
+    ring = shapely.LinearRing(corners)
+    if not ring.is_simple:
+        place = shapely.is_valid_reason(shapely.Polygon(ring)).partition("[")[2].rstrip("]").split()
+        near = f" near ({', '.join(f'{float(value):g}' for value in place)})" if place else ""
+        raise InputError(
+            f"{where}, points: the polygon crosses itself{near}; "
+            "list the corners in order round a rim that does not intersect itself"
+        )
+    return Polygon(tuple(corners if ring.is_ccw else corners[::-1]))
+
+
+def _shape_and_material(spec: ConductorSpec, where: str) -> tuple[Round | Polygon, Metal | Datasheet]:
+    shape: Round | Polygon
+    metal = Metal(spec.sigma or 0.0, spec.permeability or 1.0)
+    if spec.strands:
+        return _stranded(spec.strands, metal, where)
+    if spec.outer_radius:
+        shape = Round(spec.outer_radius, spec.inner_radius or 0.0)
+    elif spec.width and spec.thickness:
+        x, y = spec.width / 2, spec.thickness / 2
+        shape = Polygon(((-x, -y), (x, -y), (x, y), (-x, y)))
+    else:
+        shape = simple_polygon(spec.points or (), where)
+    return shape, Datasheet(spec.gmr, spec.resistance) if spec.gmr and spec.resistance else metal
+
+
+def _stranded(strands: StrandsSpec, metal: Metal, where: str) -> tuple[Round, Datasheet]:
+    """Straight strands that share the current equally; the GMR is the geometric mean distance."""
+    radius = strands.diameter / 2
+    centres = radius * _strand_centres(strands.count, where)
+    log_distances = np.log(np.abs(centres[:, None] - centres) + radius * np.eye(strands.count))
+    gmr = math.exp(log_distances.mean() - metal.permeability / (4 * strands.count))
+    if gmr < 1e-100:
+        raise InputError(f"{where}, permeability: too high for strands; give a solid wire by its radius")
+    resistance = 1 / (metal.conductivity * strands.count * math.pi * radius**2)
+    return Round(float(np.abs(centres).max()) + radius), Datasheet(gmr, resistance)
+
+
+def _strand_centres(count: int, where: str) -> ComplexArray:
+    """Strands of radius 1: a core of one to four, and six more in each layer than in the one beneath."""
+    for core in (1, 3, 4, 2):
+        layers = [np.zeros(1, complex) if core == 1 else _ring(core, 1 / math.sin(math.pi / core))]
+        while sum(map(len, layers)) < count:
+            size = 6 * len(layers) + (0 if core == 1 else core)
+            layers.append(_ring(size, abs(layers[-1][0]) + 2))
+        if sum(map(len, layers)) == count:
+            return np.concatenate(layers)
+    raise InputError(
+        f"{where}, strands.count: {count} equal strands do not fill concentric layers, as 3, 7, 12, 19, 37, "
+        "61 or 91 do; give the wire's radius, gmr and resistance instead"
+    )
+
+
+def _ring(count: int, radius: float) -> ComplexArray:
+    return np.asarray(radius * np.exp(2j * np.pi * np.arange(count) / count))
+
+
+def _bundle_offsets(bundle: BundleSpec) -> list[complex]:
+    if bundle.count == 1:
+        return [0j]
+    half_step = math.pi / bundle.count
+    bottom_left = cmath.rect(1, math.radians(bundle.angle) - math.pi / 2 - half_step)
+    offsets = bottom_left * _ring(bundle.count, 1 / (2 * math.sin(half_step)))
+    # Rounding keeps a level side exactly level.
+    return [complex(offset) for offset in bundle.spacing * offsets.round(14)]
+
+
+def _surface_under(x: float, ground: Ground | None) -> float:
+    """The surface's y. Right over a cliff, that of its top."""
+    if ground is None:
+        return 0.0
+    along, up = ground.skyline.T
+    return float(max([ground.level(np.array([x]))[0], *up[along == x]]))
+
+
+def _phasor(spec: CurrentSpec | VoltageSpec) -> complex:
+    return cmath.rect(spec.rms, math.radians(spec.angle))

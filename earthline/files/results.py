@@ -1,0 +1,146 @@
+"""Results as JSON: what `earthline solve` prints, and what `load_result` reads back whole."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..arrays import RealArray
+from ..errors import InputError
+from ..method import Estimate
+from ..model.case import Case
+from ..reduction import REDUCTIONS, Reduction
+from ..result import Result
+from ..version import VERSION
+from . import limits
+from .atomic import write_atomically
+from .text import read_text
+
+RESULT_FORMAT = 1
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    """The result as plain lists and numbers, in SI units per metre."""
+    case, estimate = result.case, result.estimate
+    return {
+        "format": RESULT_FORMAT,
+        "method": result.method,
+        "conductors": list(result.conductors),
+        "frequency": result.frequency.tolist(),
+        **{key: getattr(result, key).tolist() for key in "RLGC"},
+        "error": None if result.error is None else result.error.tolist(),
+        "seconds": float(result.seconds),
+        "unknowns": int(result.unknowns),
+        "warnings": list(result.warnings),
+        "reduction": result.reduction,
+        "version": VERSION,
+        "name": case.name if case else None,
+        "case": case.to_dict() if case and case.source else None,
+        "estimate": estimate
+        and {
+            "real": estimate.spread.real.tolist(),
+            "imag": estimate.spread.imag.tolist(),
+            "floor": np.broadcast_to(estimate.floor, result.frequency.shape).tolist(),
+        },
+    }
+
+
+def result_json(result: Result) -> str:
+    """One JSON object, with a line for each key."""
+    lines = (f' "{key}": {json.dumps(value)}' for key, value in result_to_dict(result).items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def result_from_dict(data: Mapping[str, Any]) -> Result:
+    """The result that `result_to_dict` gave. Keys that a later version adds are passed over."""
+    if not isinstance(data, Mapping) or "format" not in data:
+        raise InputError("format: is missing, so this is not a result of Earthline")
+    if _entry(data, "format", int) != RESULT_FORMAT:
+        raise InputError(
+            f"format: this Earthline reads results of format 1, not {data['format']}; upgrade it"
+        )
+    conductors = _texts(data, "conductors")
+    frequency = _numbers(data, "frequency", (len(_entry(data, "frequency", list)),))
+    if not len(frequency) or (frequency <= 0).any():
+        raise InputError("frequency: expected a list of positive numbers")
+    shape = (len(frequency), len(conductors), len(conductors))
+    if (reduction := data.get("reduction")) not in (None, *REDUCTIONS):
+        raise InputError(f"reduction: expected null or one of {', '.join(REDUCTIONS)}")
+    return Result(
+        method=_entry(data, "method", str),
+        conductors=conductors,
+        frequency=frequency,
+        R=_numbers(data, "R", shape),
+        L=_numbers(data, "L", shape),
+        G=_numbers(data, "G", shape),
+        C=_numbers(data, "C", shape),
+        error=None if data.get("error") is None else _numbers(data, "error", shape[:1], finite=False),
+        seconds=float(_numbers(data, "seconds", ())) if "seconds" in data else 0.0,
+        unknowns=_entry(data, "unknowns", int) if "unknowns" in data else 0,
+        warnings=_texts(data, "warnings") if "warnings" in data else (),
+        reduction=reduction,
+        case=None if data.get("case") is None else _case(data, conductors, reduction),
+        estimate=None if data.get("estimate") is None else _estimate(_entry(data, "estimate", dict), shape),
+    )
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write the result as JSON."""
+    write_atomically(path, result_json(result))
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Read a result that `Result.save` or `earthline solve --format json` wrote."""
+    text = read_text(path, limits.RESULT_BYTES)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as fault:
+        raise InputError(f"{path} is not valid JSON: {fault}") from None
+    try:
+        return result_from_dict(data)
+    except InputError as fault:
+        raise InputError(f"{path}: {fault}") from None
+
+
+def _entry(data: Mapping[str, Any], key: str, kind: type) -> Any:
+    if not isinstance(data.get(key), kind) or isinstance(data[key], bool):
+        noun = {int: "a whole number", str: "a text", list: "a list", dict: "an object"}[kind]
+        raise InputError(f"{key}: {'expected ' + noun if key in data else 'is missing'}")
+    return data[key]
+
+
+def _texts(data: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    if not all(isinstance(text, str) for text in _entry(data, key, list)):
+        raise InputError(f"{key}: expected a list of texts")
+    return tuple(data[key])
+
+
+def _numbers(data: Mapping[str, Any], key: str, shape: tuple[int, ...], *, finite: bool = True) -> RealArray:
+    wrong = InputError(f"{key}: expected finite numbers in the shape {list(shape)}")
+    try:
+        values = np.array(data.get(key))
+    except ValueError:
+        raise wrong from None
+    if values.dtype.kind not in "iuf" or values.shape != shape or (finite and not np.isfinite(values).all()):
+        raise wrong
+    return values.astype(float)
+
+
+def _case(data: Mapping[str, Any], conductors: tuple[str, ...], reduction: str | None) -> Case:
+    name = "case" if data.get("name") is None else _entry(data, "name", str)
+    try:
+        case = Case.from_dict(data["case"], name=name)
+    except InputError as fault:
+        raise InputError(f"case: {fault}") from None
+    if Reduction.of(case, reduction).names != conductors:
+        raise InputError("conductors: these are not the conductors of the result's case")
+    return case
+
+
+def _estimate(data: Mapping[str, Any], shape: tuple[int, ...]) -> Estimate:
+    spread = _numbers(data, "real", shape) + 1j * _numbers(data, "imag", shape)
+    return Estimate(spread, _numbers(data, "floor", shape[:1], finite=False))

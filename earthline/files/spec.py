@@ -1,0 +1,229 @@
+"""The keys of a case file, and which of them go together. The JSON Schema is made from these too."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from ..units import (
+    Angle,
+    Conductivity,
+    Current,
+    Frequency,
+    Length,
+    PositiveLength,
+    Ratio,
+    ResistancePerLength,
+    Resistivity,
+    Voltage,
+)
+from . import limits
+from .keys import Name, OneOrMany, Table, Whole, validate
+
+CASE_FORMAT = 1
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise ValueError(f"must not be negative, but is {value:g}")
+    return value
+
+
+def _at_least_vacuum(value: float) -> float:
+    if value < 1:
+        raise ValueError(f"is relative to vacuum, and so at least 1, not {value:g}")
+    return value
+
+
+NotNegative = AfterValidator(_not_negative)
+Permittivity = Annotated[Ratio, AfterValidator(_at_least_vacuum)]
+Point = Annotated[list[Length], Field(min_length=2, max_length=2)]
+Outline = Annotated[list[Point], Field(min_length=3, max_length=limits.POLYGON_POINTS)]
+
+
+class Sweep(Table):
+    """Frequencies evenly spaced in log f, with both ends."""
+
+    start: Frequency = Field(alias="from")
+    to: Frequency
+    points: Whole = Field(ge=1, le=limits.FREQUENCIES)
+
+    @model_validator(mode="after")
+    def _has_both_ends(self) -> Self:
+        if (self.points == 1) != (self.start == self.to):
+            raise ValueError("from and to must differ, and points be at least 2; or list one frequency")
+        return self
+
+
+class StrandsSpec(Table):
+    """Equal round strands in concentric layers."""
+
+    count: Whole = Field(ge=1, le=limits.STRANDS)
+    diameter: PositiveLength = Field(description="Of one strand")
+
+
+class InsulationSpec(Table):
+    """A coating of even thickness."""
+
+    thickness: PositiveLength
+    permittivity: Permittivity = Field(description="Relative")
+
+
+class BundleSpec(Table):
+    """Equal conductors on a regular polygon with a level bottom side."""
+
+    count: Whole = Field(ge=1, le=limits.BUNDLE_COUNT)
+    spacing: PositiveLength = Field(description="Between neighbours' centres")
+    angle: Angle = Field(0.0, description="Turns the bundle anticlockwise, in degrees")
+
+
+class CurrentSpec(Table):
+    """The current, or a bundle's total."""
+
+    rms: Annotated[Current, NotNegative]
+    angle: Angle = Field(0.0, description="In degrees")
+
+
+class VoltageSpec(Table):
+    """The voltage to earth."""
+
+    rms: Annotated[Voltage, NotNegative]
+    angle: Angle = Field(0.0, description="In degrees")
+
+
+class Conducting(Table):
+    """A material that may be given by its resistivity or by its conductivity."""
+
+    resistivity: Resistivity | None = Field(None, description="In Ω·m; or give conductivity")
+    conductivity: Conductivity | None = Field(None, description="In S/m; or give resistivity")
+
+    @property
+    def sigma(self) -> float | None:
+        return 1 / self.resistivity if self.resistivity else self.conductivity
+
+
+class ConductorSpec(Conducting):
+    """A conductor, or a bundle of equal ones."""
+
+    exclusive = (
+        ("y", "height"),
+        ("radius", "diameter", "width", "points", "strands"),
+        ("conductivity", "resistivity", "resistance"),
+        ("conductivity", "resistivity", "gmr"),
+        ("permeability", "gmr"),
+        ("strands", "gmr"),
+        ("inner_radius", "gmr"),
+    )
+
+    name: Name
+    x: Length = Field(description="Across the line")
+    y: Length | None = Field(None, description="Absolute, upwards; flat ground is at 0")
+    height: Length | None = Field(None, description="Above the surface beneath; negative if buried")
+    radius: PositiveLength | None = None
+    diameter: PositiveLength | None = None
+    inner_radius: Annotated[Length, NotNegative] | None = Field(None, description="Makes a tube")
+    width: PositiveLength | None = Field(None, description="A rectangle's extent in x")
+    thickness: PositiveLength | None = Field(None, description="A rectangle's extent in y")
+    points: Outline | None = Field(None, description="A polygon's corners, relative to the position")
+    permeability: Ratio | None = Field(None, description="Relative; 1 unless given")
+    gmr: PositiveLength | None = Field(None, description="A datasheet wire's geometric mean radius")
+    resistance: ResistancePerLength | None = Field(None, description="A datasheet wire's, per length")
+    strands: StrandsSpec | None = None
+    insulation: InsulationSpec | None = None
+    bundle: BundleSpec | None = None
+    phase: Name | None = Field(None, description='The name unless given; "ground" is earthed')
+    circuit: Whole = Field(1, ge=0, le=10**9)
+    sag: Annotated[Length, NotNegative] = Field(0.0, description="The position is then that at the tower")
+    span: PositiveLength | None = Field(None, description="The distance between towers")
+    current: CurrentSpec | None = None
+    voltage: VoltageSpec | None = None
+
+    @property
+    def outer_radius(self) -> float | None:
+        return self.diameter / 2 if self.diameter else self.radius
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.y is None and self.height is None:
+            raise ValueError("give height (above the surface) or y")
+        if (self.width is None) != (self.thickness is None):
+            raise ValueError("a rectangle needs both width and thickness")
+        if not (self.outer_radius or self.width or self.points or self.strands):
+            raise ValueError("give a shape: radius, diameter, width and thickness, points or strands")
+        if (self.gmr is None) != (self.resistance is None):
+            raise ValueError("a datasheet wire needs both gmr and resistance")
+        if not (self.sigma or self.gmr):
+            raise ValueError("give a material: conductivity, resistivity, or gmr and resistance")
+        for key in ("gmr", "inner_radius"):
+            if getattr(self, key) and not self.outer_radius:
+                raise ValueError(f"{key} needs a round conductor, given by radius or diameter")
+        if self.inner_radius and self.outer_radius and self.inner_radius >= self.outer_radius * (1 - 1e-9):
+            raise ValueError(f"inner_radius must be less than the radius, {self.outer_radius:g} m")
+        return self
+
+
+class SoilSpec(Conducting):
+    """One soil."""
+
+    exclusive = (("resistivity", "conductivity", "table"), ("permittivity", "model", "table"))
+
+    permittivity: Permittivity | None = Field(None, description="Relative; brings in displacement current")
+    model: Name | None = Field(None, description="A frequency-dependent law")
+    table: Any = Field(None, description="Measured: a CSV file, or rows of frequency, Re ρ and Im ρ")
+
+
+class LayerSpec(SoilSpec):
+    """A level layer. Interfaces are measured down from y = 0."""
+
+    thickness: PositiveLength | None = Field(None, description="The last layer has none")
+
+
+class BodySpec(SoilSpec):
+    """A river, an ore body or a bare pipe, in contact with the soil."""
+
+    exclusive = (*SoilSpec.exclusive, ("points", "radius", "diameter"), ("points", "x"), ("points", "y"))
+
+    points: Outline | None = Field(None, description="A polygon's corners, absolute")
+    x: Length | None = None
+    y: Length | None = None
+    radius: PositiveLength | None = None
+    diameter: PositiveLength | None = None
+
+    @model_validator(mode="after")
+    def _has_a_shape(self) -> Self:
+        if not self.points and None in (self.x, self.y, self.radius or self.diameter):
+            raise ValueError("give points, or x, y and radius")
+        return self
+
+
+class GroundSpec(SoilSpec):
+    """One soil or layers, under a surface that is flat unless given."""
+
+    exclusive = (*SoilSpec.exclusive, *(("layer", key) for key in SoilSpec.model_fields))
+
+    layer: Annotated[list[LayerSpec], Field(min_length=1, max_length=limits.LAYERS), OneOrMany] | None = None
+    surface: dict[str, Any] | None = None
+    body: Annotated[list[BodySpec], Field(max_length=limits.BODIES), OneOrMany] = Field([])
+
+
+class CaseSpec(Table):
+    """Conductors over ground. A bare number is SI, and any quantity may be a text with a unit."""
+
+    format: Literal[1] = Field(1, description="The version of the file format")
+    frequencies: Annotated[list[Frequency], Field(min_length=1, max_length=limits.FREQUENCIES), OneOrMany]
+    reference: Name | None = Field(None, description="The return conductor of a case with no ground")
+    conductor: Annotated[list[ConductorSpec], Field(min_length=1, max_length=limits.CONDUCTORS), OneOrMany]
+    ground: GroundSpec | None = None
+
+    @field_validator("frequencies", mode="before")
+    @classmethod
+    def _expand_sweep(cls, value: object) -> object:
+        if not isinstance(value, Mapping):
+            return value
+        sweep = validate(Sweep, value)
+        # Rounding makes the decades of a sweep come out as 100, not 99.99999999999997.
+        inner = [float(f"{hertz:.13g}") for hertz in np.geomspace(sweep.start, sweep.to, sweep.points)[1:-1]]
+        return [sweep.start, *inner, sweep.to][: sweep.points]
