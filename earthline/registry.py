@@ -56,7 +56,9 @@ class _Registry(Generic[_Item]):
         try:
             item: _Item = point.load()
         except Exception as fault:
-            raise EarthlineError(f"the {self._noun} {name!r} ({point.value}) fails to load: {fault}") from fault
+            raise EarthlineError(
+                f"the {self._noun} {name!r} ({point.value}) fails to load: {fault}"
+            ) from fault
         return item
 
 

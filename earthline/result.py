@@ -57,13 +57,17 @@ class Result:
         size = len(conductors) if conductors is not None else series.shape[-1] if series.ndim else 1
         for label, matrices in (("Z", series), ("Y", shunt)):
             if matrices.shape != (len(hertz), size, size):
-                raise InputError(f"{label}: expected the shape {(len(hertz), size, size)}, not {matrices.shape}")
+                raise InputError(
+                    f"{label}: expected the shape {(len(hertz), size, size)}, not {matrices.shape}"
+                )
             if not np.isfinite(matrices).all():
                 raise InputError(f"{label}: every entry must be finite")
         names = tuple(conductors) if conductors is not None else tuple(str(k + 1) for k in range(size))
         omega = 2 * np.pi * hertz[:, None, None]
         # Adding zero turns −0.0 into 0.0.
-        return cls(method, names, hertz, series.real, series.imag / omega, shunt.real + 0.0, shunt.imag / omega)
+        return cls(
+            method, names, hertz, series.real, series.imag / omega, shunt.real + 0.0, shunt.imag / omega
+        )
 
     @property
     def Z(self) -> ComplexArray:
@@ -83,7 +87,9 @@ class Result:
         if kind is None or kind == self.reduction:
             return self
         if self.reduction is not None:
-            raise InputError(f"reduce: this result holds {self.reduction} values already; reduce the original")
+            raise InputError(
+                f"reduce: this result holds {self.reduction} values already; reduce the original"
+            )
         if self.case is None:
             raise InputError("reduce: this result has no case to say which conductors form a phase")
         reduction = Reduction.of(self.case, kind)

@@ -138,7 +138,9 @@ def checked(method: Method, problem: Problem, solution: Solution) -> Solution:
         bad = ~np.isfinite(matrices).all(axis=(1, 2))
         if bad.any():
             hertz = abs(problem.s[bad][0]) / (2 * math.pi)
-            raise UnsupportedError(f"{method.name} cannot give a finite {label} at {hertz:g} Hz for this case")
+            raise UnsupportedError(
+                f"{method.name} cannot give a finite {label} at {hertz:g} Hz for this case"
+            )
     notes = (*problem.case.warnings, *_model_warnings(problem), *solution.warnings)
     return replace(solution, warnings=tuple(dict.fromkeys(notes)))
 

@@ -60,6 +60,12 @@ class Ground:
         """The soil of each layer, then of each body."""
         return tuple(layer.soil for layer in self.layers) + tuple(body.soil for body in self.bodies)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """A name for each of `soils`."""
+        layers = (f"layer {k + 1}" for k in range(len(self.layers)))
+        return (*layers, *(f"body {k + 1}" for k in range(len(self.bodies))))
+
     @cached_property
     def skyline(self) -> RealArray:
         """The surface as points (x, y) from left to right, dense where it is curved."""

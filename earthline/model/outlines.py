@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -35,7 +37,9 @@ def metal(conductor: Conductor) -> shapely.Polygon:
     """The metal alone."""
     rim = outline(conductor)
     if isinstance(conductor.shape, Round) and conductor.shape.inner_radius:
-        return shapely.Polygon(rim.exterior, [circle(conductor.centre, conductor.shape.inner_radius).exterior])
+        return shapely.Polygon(
+            rim.exterior, [circle(conductor.centre, conductor.shape.inner_radius).exterior]
+        )
     return rim
 
 
@@ -50,14 +54,14 @@ def jacket(conductor: Conductor) -> shapely.Polygon:
 def ground_regions(ground: Ground, box: Box) -> list[BaseGeometry]:
     """The part of the box that each of `ground.soils` fills; some may be empty.
 
-    The box must hold the bodies and the surface's corners. No holes are cut for buried conductors.
+    The box must hold the bodies and any surface that is not level. No holes are cut for buried conductors.
     """
     left, bottom, right, top = box
-    skyline = ground.skyline
+    skyline = ground.skyline if ground.flat_level is None else np.array([[left, ground.flat_level]])
     ends = [(right, skyline[-1, 1]), (right, bottom), (left, bottom), (left, skyline[0, 1])]
     earth = shapely.Polygon(np.concatenate([skyline, ends]))
     levels = [top, *(max(y, bottom) for y in ground.interfaces), bottom]
-    slabs = [shapely.box(left, low, right, high) for high, low in zip(levels, levels[1:], strict=False)]
+    slabs = [shapely.box(left, low, right, high) for high, low in itertools.pairwise(levels)]
     layers = [_areas(earth & slab) if slab.area else shapely.Polygon() for slab in slabs]
     bodies: list[BaseGeometry] = []
     for body in ground.bodies:

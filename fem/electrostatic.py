@@ -1,0 +1,33 @@
+"""Capacitance from ∇·ε∇φ = 0 in the insulators, with all soil at zero volts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..constants import EPS0
+from .section import Section
+from .space import Space, factor
+from .triangles import Triangles
+
+
+class Electrostatic:
+    """`potentials[mode, row]` is φ for 1 V on that row, and `capacitance` the Maxwell matrix.
+
+    No flux crosses the far boundary, so in free space the charges sum to zero.
+    """
+
+    def __init__(self, section: Section, mesh: Triangles, order: int) -> None:
+        self.space = space = Space(mesh, order)
+        permittivity = np.array([region.permittivity or 0.0 for region in section.regions])
+        stiffness = space.stiffness(EPS0 * permittivity[mesh.regions])
+        free = np.ones(space.size, dtype=bool)
+        free[space.cell_dofs[~section.insulating[mesh.regions]]] = False
+        # A constant needs only the vertex modes.
+        self.potentials = np.zeros((space.size, len(section.case.rows)))
+        for row, conductor in enumerate(section.case.rows):
+            self.potentials[space.cell_dofs[mesh.regions == section.metal_region(conductor), :3], row] = 1
+        rows = stiffness[free]
+        self.potentials[free] = factor(rows[:, free]).solve(-(rows @ self.potentials))
+        energy = self.potentials.T @ (stiffness @ self.potentials)
+        self.capacitance = (energy + energy.T) / 2
+        self.unknowns = int(free.sum())

@@ -1,0 +1,67 @@
+"""A triangular element of any order for scikit-fem, whose own stop at order 4."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import eval_jacobi
+from skfem.element import ElementH1
+from skfem.refdom import RefTri
+
+from ..arrays import RealArray
+
+_SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])
+_Factor = tuple[RealArray, RealArray]
+
+
+class Hierarchical(ElementH1):  # type: ignore[misc]
+    """Vertex, edge and bubble modes from Jacobi polynomials (Szabó and Babuška 1991, chapter 6).
+
+    Odd edge modes have a direction, so each triangle's vertices must be in rising order.
+    """
+
+    nodal_dofs = 1
+    refdom = RefTri
+
+    def __init__(self, order: int) -> None:
+        self.maxdeg = order
+        self.facet_dofs = order - 1
+        self._bubbles = [(i, total - i) for total in range(order - 2) for i in range(total + 1)]
+        self.interior_dofs = len(self._bubbles)
+        self.dofnames = ["u"] * (1 + self.facet_dofs + self.interior_dofs)
+        self.size = (order + 1) * (order + 2) // 2
+        self.doflocs = np.full((self.size, 2), np.nan)
+
+    def lbasis(self, X: RealArray, i: int) -> tuple[RealArray, RealArray]:
+        """Mode `i` and its gradient at the reference points `X[axis, ...]`."""
+        weights = (1 - X[0] - X[1], X[0], X[1])
+        linear = [
+            (w, np.multiply.outer(slope, np.ones_like(w))) for w, slope in zip(weights, _SLOPES, strict=True)
+        ]
+
+        def jacobi(degree: int, index: int, start: int, end: int) -> _Factor:
+            along, slope = linear[end][0] - linear[start][0], linear[end][1] - linear[start][1]
+            rate = (
+                (degree + 2 * index + 1) / 2 * eval_jacobi(degree - 1, index + 1, index + 1, along)
+                if degree
+                else 0
+            )
+            return eval_jacobi(degree, index, index, along), rate * slope
+
+        if i < 3:
+            factors = [linear[i]]
+        elif i < 3 + 3 * self.facet_dofs:
+            facet, degree = divmod(i - 3, self.facet_dofs)
+            start, end = RefTri.facets[facet]
+            factors = [linear[start], linear[end], jacobi(degree, 1, start, end)]
+        else:
+            first, second = self._bubbles[i - 3 - 3 * self.facet_dofs]
+            factors = [*linear, jacobi(first, 2, 0, 1), jacobi(second, 2, 0, 2)]
+        value, gradient = factors[0]
+        for factor, slope in factors[1:]:
+            value, gradient = value * factor, gradient * factor + value * slope
+        return value, gradient
+
+    def tabulate(self, X: RealArray) -> tuple[RealArray, RealArray]:
+        """Every mode as [mode, point], and its gradient as [mode, axis, point]."""
+        values, gradients = zip(*(self.lbasis(X, mode) for mode in range(self.size)), strict=True)
+        return np.array(values), np.array(gradients)

@@ -1,0 +1,93 @@
+"""Raise the order, and then the mesh's fineness, until two orders agree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import ComplexArray, RealArray
+from ..method import Estimate, Problem
+from .budget import MEMORY, direct_memory
+from .eddy import EddySystem
+from .electrostatic import Electrostatic
+from .fineness import Fineness
+from .meshing import Meshes, make_meshes
+from .section import Section
+from .sweep import sweep
+
+HIGHEST_ORDER = 6
+_FINEST_LEVEL = 3
+# Each order leaves less than a third of the last one's error, so half of the step bounds what is left.
+_STEP_SHARE = 0.5
+MODEL_SHARE = 0.05
+"""The part of the tolerance that the reduced model may use."""
+
+
+@dataclass(frozen=True, eq=False)
+class Converged:
+    """The best Z and C that were reached, and what gave them."""
+
+    impedance: ComplexArray
+    estimate: Estimate
+    capacitance: RealArray
+    capacitance_error: float
+    unknowns: int
+    meshes: Meshes
+    order: int
+
+
+def converge(problem: Problem, section: Section, least_level: int = 0) -> Converged:
+    """Refine until `problem.rtol` is met or the budget is spent."""
+    first = 2 if problem.rtol >= 1e-3 else 3 if problem.rtol >= 3e-5 else 4
+    level = least_level
+    while level < _FINEST_LEVEL and Fineness(level).floor > problem.rtol / 4:
+        level += 1
+    rows = len(problem.case.rows)
+    while True:
+        fineness = Fineness(level)
+        problem.progress("fem: meshing")
+        meshes = make_meshes(section, problem.s, fineness, first + 1)
+        impedance, estimate, unknowns, order = _series(problem, section, meshes, fineness, first)
+        capacitance, shunt_error = _shunt(problem, section, meshes, fineness, first)
+        error = max(float(estimate.error(impedance, problem.reduction).max()), shunt_error)
+        affordable = direct_memory(2 * len(meshes.current), HIGHEST_ORDER, rows) < MEMORY
+        if error <= problem.rtol or level == _FINEST_LEVEL or not affordable:
+            return Converged(impedance, estimate, capacitance, shunt_error, unknowns, meshes, order)
+        level, first = level + 1, 4
+
+
+def _series(
+    problem: Problem, section: Section, meshes: Meshes, fineness: Fineness, order: int
+) -> tuple[ComplexArray, Estimate, int, int]:
+    def at(order: int) -> tuple[ComplexArray, RealArray, int]:
+        system = EddySystem(section, meshes.current, order)
+        problem.progress(f"fem: order {order}, {system.size:,} unknowns")
+        result = sweep(system, problem, MODEL_SHARE * max(problem.rtol, fineness.floor))
+        return result.impedance, result.model_error, system.size
+
+    impedance = at(order)[0]
+    while True:
+        order += 1
+        coarse, (impedance, model_error, unknowns) = impedance, at(order)
+        estimate = Estimate(_STEP_SHARE * (impedance - coarse), model_error + fineness.floor)
+        met = estimate.error(impedance, problem.reduction).max() <= problem.rtol
+        if met or not _may_rise(order, len(meshes.current), problem):
+            return impedance, estimate, unknowns, order
+
+
+def _shunt(
+    problem: Problem, section: Section, meshes: Meshes, fineness: Fineness, order: int
+) -> tuple[RealArray, float]:
+    problem.progress("fem: capacitance")
+    capacitance = Electrostatic(section, meshes.charge, order).capacitance
+    while True:
+        order += 1
+        coarse, capacitance = capacitance, Electrostatic(section, meshes.charge, order).capacitance
+        error = _STEP_SHARE * problem.shunt_error(coarse, capacitance) + fineness.floor
+        if error <= problem.rtol or not _may_rise(order, len(meshes.charge), problem):
+            return np.asarray(capacitance), error
+
+
+def _may_rise(order: int, cells: int, problem: Problem) -> bool:
+    return order < HIGHEST_ORDER and direct_memory(cells, order + 1, len(problem.case.rows)) < MEMORY
