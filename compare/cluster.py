@@ -1,0 +1,104 @@
+"""The workers of a dask.distributed cluster, behind the same `run` as the local pool."""
+
+from __future__ import annotations
+
+import itertools
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from typing import Any, Self
+
+from ..errors import EarthlineError, InputError, UnsupportedError
+from .extensions import Extensions
+from .pool import Pool
+from .solves import Failure, Tag, Value
+
+_CONNECT_SECONDS = 5
+_TASKS_PER_THREAD = 4
+
+_thread = threading.local()
+
+
+class Cluster:
+    """A connection to a scheduler. `waiting` is called while the cluster has no workers."""
+
+    def __init__(
+        self, address: str, extensions: Extensions, timeout: float | None, waiting: Callable[[], None]
+    ) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise UnsupportedError("scheduler: dask is missing; pip install 'earthline[cluster]'") from None
+        # Its faults reach the user as one message from here, not as logged tracebacks too.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        if not address.strip():
+            raise InputError("scheduler: give an address, such as tcp://127.0.0.1:8786")
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except Exception as fault:
+            raise InputError(f"scheduler: cannot reach {address}: {fault}") from None
+        self._address = address
+        self._setup = (extensions, timeout)
+        self._waiting = waiting
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *fault: object) -> None:
+        self._client.close()
+
+    def run(self, tasks: Iterable[tuple[Tag, Callable[[], Value]]]) -> Iterator[tuple[Tag, Value | Failure]]:
+        """Each task's tag and value, as they finish. Only a few tasks for each thread are out at a time."""
+        from distributed import KilledWorker, as_completed
+
+        remaining = iter(tasks)
+        tags: dict[Any, Tag] = {}
+        finished = as_completed(loop=self._client.loop)
+        window, counted = 0, 0.0
+        try:
+            while True:
+                # Workers may join or leave at any time.
+                if not window or time.monotonic() - counted > 2:
+                    window, counted = _TASKS_PER_THREAD * self._threads(), time.monotonic()
+                for tag, task in itertools.islice(remaining, max(window - len(tags), 0)):
+                    future = self._client.submit(_run_apart, task, *self._setup, pure=False)
+                    tags[future] = tag
+                    finished.add(future)
+                if not tags:
+                    return
+                future = next(finished)
+                try:
+                    value = future.result()
+                except KilledWorker:
+                    value = Failure("crashed", "each dask worker that ran it died")
+                yield tags.pop(future), value
+        except EarthlineError:
+            raise
+        except (Exception, CancelledError) as fault:
+            raise UnsupportedError(
+                f"scheduler: the cluster at {self._address} failed ({type(fault).__name__}: {fault}); "
+                "what was finished is stored, and the same command carries on"
+            ) from None
+
+    def _threads(self) -> int:
+        while not (count := sum(self._client.nthreads().values())):
+            self._waiting()
+            time.sleep(0.5)
+        return int(count)
+
+
+def _run_apart(task: Callable[[], Value], extensions: Extensions, timeout: float | None) -> Value | Failure:
+    """Run a task in a process that this thread of a dask worker keeps, so that it can crash or be stopped."""
+    if getattr(_thread, "setup", None) != (extensions, timeout):
+        if hasattr(_thread, "pool"):
+            _thread.pool.close()
+        _thread.setup, _thread.pool = (extensions, timeout), Pool(1, extensions, timeout)
+    pool: Pool = _thread.pool
+    try:
+        ((_, value),) = pool.run([(None, task)])
+    except BaseException:
+        pool.close()
+        raise
+    return value

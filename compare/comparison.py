@@ -1,0 +1,241 @@
+"""Run any methods on any cases, and measure each against a reference."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError, UnsupportedError
+from ..files.casefile import load
+from ..method import DEFAULT_RTOL, Method
+from ..model.case import Case
+from ..reduction import Reduction
+from ..registry import get_method
+from ..registry import methods as every_method
+from ..result_tables import csv_text
+from ..solving import check_rtol
+from .comparison_tables import TIDY_COLUMNS, agreement_table, error_table, tidy_rows
+from .report import Report, Reportable, unique
+from .scoring import CaseComparison
+from .solves import (
+    NOT_APPLICABLE,
+    Failure,
+    Options,
+    Outcome,
+    Solved,
+    Tally,
+    admitted,
+    attempt,
+    chosen_methods,
+    references,
+    solve_case,
+    unwatched,
+)
+from .tables import Table
+from .verdict import Score, verdict
+from .wording import counted, hertz, listed, scientific, share
+
+if TYPE_CHECKING:
+    import pandas
+
+CaseLike = Case | str | os.PathLike[str]
+
+# The first is slow and crude, and the second is `deri` again; both run when named.
+_NOT_BY_DEFAULT = ("mom-cosine", "dubanton")
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(Reportable):
+    """The errors of some methods on some cases. Index it by a case's name or position, then by a method."""
+
+    cases: tuple[CaseComparison, ...]
+    options: Options
+    tolerance: float | None = None
+
+    def __getitem__(self, case: str | int) -> CaseComparison:
+        return self.cases[case] if isinstance(case, int) else {c.name: c for c in self.cases}[case]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the methods warned of, and the solves that failed."""
+        notes = []
+        for compared in self.cases:
+            speakers: dict[str, list[str]] = {}
+            for entry in compared.entries:
+                for message in entry.result.warnings if entry.result else ():
+                    speakers.setdefault(message, []).append(entry.label)
+                if entry.result is None and entry.status != NOT_APPLICABLE:
+                    notes.append(f"{compared.name}: {entry.method} {entry.status}: {entry.reason}")
+            notes += [f"{compared.name} ({', '.join(who)}): {message}" for message, who in speakers.items()]
+        return notes
+
+    def misses(self, limit: float) -> list[str]:
+        """A sentence for each method whose error of R or L is above the limit, or whose solve failed."""
+        found = []
+        for compared in self.cases:
+            for entry in compared.entries:
+                if entry.result is not None and entry.error.max() > limit:
+                    found.append(f"{entry.label} is {share(entry.error.max())} off on {compared.name}")
+                elif entry.result is None and entry.status != NOT_APPLICABLE:
+                    found.append(f"{entry.label} {entry.status} on {compared.name}")
+        return found
+
+    def verdict(self) -> list[str]:
+        sentences = [*self._against_limit(), *verdict(self._scores(), self._reference(), self.tolerance)]
+        return sentences + list(self._on_estimates())
+
+    def tables(self) -> list[Table]:
+        tables = [*map(error_table, self.cases), agreement_table(self.cases)]
+        return [table for table in tables if table.rows]
+
+    def report(self) -> Report:
+        from .comparison_report import comparison_report
+
+        return comparison_report(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON object that `earthline compare` prints."""
+        cases = [
+            {
+                "case": compared.name,
+                "reference": compared.reference.method,
+                "frequency": list(compared.case.frequencies),
+                "methods": [entry.to_dict() for entry in compared.entries],
+                "agreements": [{**asdict(pair), "holds": pair.holds} for pair in compared.agreements],
+            }
+            for compared in self.cases
+        ]
+        return {"format": 1, **asdict(self.options), "verdict": self.verdict(), "cases": cases}
+
+    def to_csv(self) -> str:
+        """A row for each case, method and frequency."""
+        text = io.StringIO()
+        rows = ([csv_text(x) if isinstance(x, str) else x for x in row] for row in tidy_rows(self.cases))
+        csv.writer(text, lineterminator="\n").writerows([TIDY_COLUMNS, *rows])
+        return text.getvalue()
+
+    def to_frame(self) -> pandas.DataFrame:
+        """The rows of `to_csv` as a data frame."""
+        import pandas
+
+        return pandas.DataFrame(list(tidy_rows(self.cases)), columns=list(TIDY_COLUMNS))
+
+    def _reference(self) -> str:
+        names = list(dict.fromkeys(compared.reference.label for compared in self.cases))
+        return names[0] if len(names) == 1 else f"the reference ({' or '.join(names)})"
+
+    def _scores(self) -> list[Score]:
+        runs: dict[str, list[Score]] = {}
+        for compared in self.cases:
+            for entry, result in compared.solved:
+                where = f"at {hertz(result.frequency[entry.error.argmax()])}"
+                where += f" on {compared.name}" * (len(self.cases) > 1)
+                error, leads = float(entry.error.max()), entry.status == "reference"
+                runs.setdefault(entry.method, []).append(
+                    Score(entry.label, error, where, result.seconds, is_reference=leads)
+                )
+        scores = []
+        for group in runs.values():
+            worst = max(group, key=lambda score: score.error)
+            seconds = sum(score.seconds for score in group) / len(group)
+            complete, leads = len(group) == len(self.cases), all(score.is_reference for score in group)
+            scores.append(Score(worst.method, worst.error, worst.where, seconds, complete, leads))
+        return scores
+
+    def _against_limit(self) -> Iterator[str]:
+        if self.tolerance is None:
+            return
+        if misses := self.misses(self.tolerance):
+            yield f"The limit of {share(self.tolerance)} is missed: {'; '.join(misses)}."
+        elif any(entry.status == "ok" for compared in self.cases for entry in compared.entries):
+            yield f"Every method that applies is within the limit of {share(self.tolerance)}."
+
+    def _on_estimates(self) -> Iterator[str]:
+        holding: Counter[str] = Counter()
+        for compared in self.cases:
+            for pair in compared.agreements:
+                names = listed(sorted((pair.first, pair.second)))
+                holding[names] += pair.holds
+                if not pair.holds:
+                    yield (
+                        f"{names} do not agree within their estimates on {compared.name}: they differ by "
+                        f"{scientific(pair.difference)} at {hertz(pair.frequency)}, and their estimates add "
+                        f"up to {scientific(pair.allowed)}."
+                    )
+        for names, count in (+holding).items():
+            extent = f" on {count} of {counted(len(self.cases), 'case')}" * (len(self.cases) > 1)
+            yield f"{names} agree within their error estimates{extent}."
+
+
+def compare(
+    cases: CaseLike | Iterable[CaseLike],
+    methods: str | Method | Iterable[str | Method] | None = None,
+    *,
+    reference: str | Method | None = None,
+    rtol: float = DEFAULT_RTOL,
+    reduce: str | None = None,
+    flatten: bool = False,
+    tolerance: float | None = None,
+    progress: Tally = unwatched,
+) -> Comparison:
+    """Solve cases, or case files, by each method, and find the errors against `reference`.
+
+    By default the reference is the most accurate method that takes the case, whether it is among
+    `methods` or not. With `flatten`, a method that refuses the real ground gets its flat, top-soil
+    stand-in. `tolerance` is the error that the verdict holds the methods to.
+    """
+    check_rtol(rtol)
+    if tolerance is not None and not 0 <= tolerance < float("inf"):
+        raise InputError(f"the limit on the error must be finite and not negative, not {tolerance!r}")
+    given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
+    loaded = [as_case(case) for case in given]
+    if not loaded:
+        raise InputError("cases: give at least one case")
+    if methods is None:
+        methods = [method for method in every_method() if method.name not in _NOT_BY_DEFAULT]
+    solvers, options = chosen_methods(methods), Options(rtol, reduce, flatten)
+    standard = None if reference is None else get_method(reference)
+    for case in loaded:
+        Reduction.of(case, reduce)
+        if standard is not None and isinstance(refusal := admitted(case, standard, flatten), Failure):
+            raise UnsupportedError(f"the reference {standard.name} cannot take {case.name}: {refusal.cause}")
+
+    total, compared = len(loaded) * (len(solvers) + 1), []
+    for number, (name, case) in enumerate(zip(unique([case.name for case in loaded]), loaded, strict=True)):
+        done = number * (len(solvers) + 1)
+        progress(done, total, f"{name}: the reference")
+        outcomes, truth = solve_reference(case, standard, options)
+        for step, solver in enumerate(solvers, done + 1):
+            if solver.name not in outcomes:
+                progress(step, total, f"{name}: {solver.name}")
+                outcomes[solver.name] = attempt(partial(solve_case, case, solver, options))
+        compared.append(CaseComparison.of(name, case, outcomes, truth.result))
+    progress(total, total, "compared")
+    return Comparison(tuple(compared), options, tolerance)
+
+
+def solve_reference(case: Case, named: Method | None, options: Options) -> tuple[dict[str, Outcome], Solved]:
+    """The named method's result, or the most accurate one to be had; and the outcome of each one tried."""
+    outcomes: dict[str, Outcome] = {}
+    reasons = []
+    for method in references([case]) if named is None else [named]:
+        outcome = outcomes[method.name] = attempt(partial(solve_case, case, method, options))
+        if isinstance(outcome, Solved):
+            return outcomes, outcome
+        reasons.append(f"{method.name}: {outcome.cause}")
+    raise UnsupportedError(
+        f"{case.name} has no reference result ({'; '.join(reasons) or 'no method takes it'})"
+    )
+
+
+def as_case(case: CaseLike) -> Case:
+    """The case itself, or the one in this file."""
+    if not isinstance(case, Case | str | os.PathLike):
+        raise InputError(f"case: expected a Case or the path of a case file, not {case!r}")
+    return case if isinstance(case, Case) else load(case)

@@ -1,0 +1,129 @@
+"""One solve as a piece of work that can be sent to another process, and the ways in which it can end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ..errors import EarthlineError, InputError
+from ..method import DEFAULT_RTOL, Method
+from ..model.case import Case
+from ..registry import get_method, methods
+from ..result import Result
+from ..solving import solve_quietly
+from .flatten import flat_stand_in
+
+Value = TypeVar("Value")
+Tag = TypeVar("Tag")
+
+Tally = Callable[[int, int, str], None]
+"""Told how many steps are done, of how many, and what the work is."""
+
+NOT_APPLICABLE = "not applicable"
+
+
+def unwatched(done: int, total: int, work: str) -> None:
+    """A tally that nobody reads."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why there is no result. `status` is "not applicable", "invalid", "failed", "crashed" or "timed out"."""
+
+    status: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A result, and whether it is that of the case's flat stand-in."""
+
+    result: Result
+    flattened: bool = False
+
+
+Outcome = Solved | Failure
+
+
+@dataclass(frozen=True)
+class Options:
+    """What all the solves of a comparison or a study have in common."""
+
+    rtol: float = DEFAULT_RTOL
+    reduce: str | None = None
+    flatten: bool = False
+
+
+def attempt(task: Callable[[], Value]) -> Value | Failure:
+    """The task's value, or the reason that it has none."""
+    try:
+        return task()
+    except EarthlineError as fault:
+        return Failure("failed", str(fault))
+    except Exception as fault:
+        return Failure("failed", f"{type(fault).__name__}: {fault}")
+
+
+def run_here(tasks: Iterable[tuple[Tag, Callable[[], Value]]]) -> Iterator[tuple[Tag, Value | Failure]]:
+    """What a pool of workers does, in this process."""
+    return ((tag, attempt(task)) for tag, task in tasks)
+
+
+def admitted(case: Case, method: Method, flatten: bool) -> Case | Failure:
+    """The case that the method will be given: the true one, or else its flat stand-in if that is allowed."""
+    reason = method.refusal(case)
+    if reason is None:
+        return case
+    if flatten and case.ground is not None:
+        try:
+            stand_in = flat_stand_in(case)
+        except InputError as fault:
+            return Failure(NOT_APPLICABLE, f"{reason}; and the case has no flat stand-in: {fault}")
+        reason = method.refusal(stand_in)
+        if reason is None:
+            return stand_in
+    return Failure(NOT_APPLICABLE, reason)
+
+
+def solve_case(case: Case, method: str | Method, options: Options) -> Outcome:
+    """Solve the case, or its stand-in, or say why the method takes neither."""
+    solver = get_method(method)
+    given = admitted(case, solver, options.flatten)
+    if isinstance(given, Failure):
+        return given
+    result = solve_quietly(given, solver, rtol=options.rtol, reduce=options.reduce)
+    return Solved(result, flattened=given is not case)
+
+
+def label(method: str, flattened: bool) -> str:
+    """The name under which a method's rows appear."""
+    return f"{method} (flat)" if flattened else method
+
+
+def chosen_methods(given: str | Method | Iterable[str | Method]) -> list[Method]:
+    """Methods from objects, names, or names joined by commas; each once, in the order given."""
+    items: Sequence[Any] = [given] if isinstance(given, str | Method) else list(given)
+    found: dict[str, Method] = {}
+    for item in items:
+        if not isinstance(item, str | Method):
+            raise InputError(f"methods: expected the name of a method, not {item!r}")
+        parts = (
+            [part for part in map(str.strip, item.split(",")) if part] if isinstance(item, str) else [item]
+        )
+        for method in map(get_method, parts):
+            found.setdefault(method.name, method)
+    if not found:
+        raise InputError("methods: name at least one method")
+    return list(found.values())
+
+
+def references(cases: Sequence[Case]) -> Iterator[Method]:
+    """The methods that take all these cases as they are, the most accurate first."""
+    # Asking `exact` first saves loading every back-end for a comparison of formulas.
+    exact = get_method("exact")
+    if all(exact.refusal(case) is None for case in cases):
+        yield exact
+    for method in methods():
+        if method is not exact and all(method.refusal(case) is None for case in cases):
+            yield method

@@ -1,0 +1,142 @@
+"""A table of text, and its forms for the terminal, Markdown, LaTeX and HTML. Names stay literal in each."""
+
+from __future__ import annotations
+
+import html
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+MISSING = "–"
+
+_LATEX = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # After a row's closing \\, LaTeX would read these as its options.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    MISSING: "--",
+    "−": "$-$",
+    "Ω": r"$\Omega$",
+    "µ": r"$\mu$",
+    "μ": r"$\mu$",
+    "σ": r"$\sigma$",
+    "ρ": r"$\rho$",
+    "ω": r"$\omega$",
+    "ε": r"$\varepsilon$",
+    "δ": r"$\delta$",
+    "·": r"$\cdot$",
+    "×": r"$\times$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+}
+_NUMBER = re.compile(r"(! )?[-+−]?\d[\d,.]*(e[-+]?\d+)?( ?(%|[kM]?Hz|m?s|min))?")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells that are formatted already. `name` is the stem of the file that the table is saved to."""
+
+    name: str
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    def to_text(self) -> str:
+        """Aligned columns. Nothing is wrapped or cut, so a pipe gets every digit."""
+        from rich.cells import cell_len
+
+        header, *rows = ([one_line(cell) for cell in row] for row in (self.columns, *self.rows))
+        widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
+        # A last column of remarks may be far wider than the screen; its rule need not be.
+        rule = ["-" * width for width in widths[:-1]] + ["-" * min(widths[-1], max(len(header[-1]), 12))]
+        numeric = self._numeric()
+
+        def line(row: Sequence[str]) -> str:
+            gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
+            cells = zip(row, gaps, numeric, strict=True)
+            return "  ".join(gap + cell if right else cell + gap for cell, gap, right in cells).rstrip()
+
+        lines = [one_line(self.title), *map(line, (header, rule, *rows))]
+        return "\n".join([*lines, one_line(self.note)] if self.note else lines)
+
+    def to_markdown(self) -> str:
+        """A pipe table under its title."""
+        header, *rows = (f"| {' | '.join(map(markdown_text, row))} |" for row in (self.columns, *self.rows))
+        rule = "|" + "".join("--:|" if right else "---|" for right in self._numeric())
+        note = ["", markdown_text(self.note)] if self.note else []
+        return "\n".join([f"**{markdown_text(self.title)}**", "", header, rule, *rows, *note])
+
+    def to_latex(self) -> str:
+        """A `table` environment that needs no package."""
+        header, *rows = (" & ".join(map(latex_text, row)) + r" \\" for row in (self.columns, *self.rows))
+        layout = "".join(
+            "r" if right else "p{6cm}" if any(len(row[k]) > 40 for row in self.rows) else "l"
+            for k, right in enumerate(self._numeric())
+        )
+        caption = latex_text(f"{self.title}. {self.note}".strip())
+        opening = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}"]
+        body = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *rows, r"\hline"]
+        return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}"])
+
+    def to_html(self) -> str:
+        """A `table` element, with the note after it."""
+        styles = [f' style="text-align:{"right" if right else "left"}"' for right in self._numeric()]
+
+        def line(tag: str, row: Sequence[str]) -> str:
+            cells = (
+                f"<{tag}{style}{' class=prose' if len(cell) > 40 else ''}>{html.escape(cell)}</{tag}>"
+                for cell, style in zip(row, styles, strict=True)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "\n".join(line("td", row) for row in self.rows)
+        return (
+            f"<p class=title><strong>{html.escape(self.title)}</strong></p>\n<div class=scroll><table>"
+            f"<thead>{line('th', self.columns)}</thead>\n<tbody>{body}</tbody></table></div>"
+            + (f"\n<p class=note>{html.escape(self.note)}</p>" if self.note else "")
+        )
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def _numeric(self) -> list[bool]:
+        """For each column, whether it holds only numbers, which line up on the right."""
+        return [
+            all(row[k] == MISSING or _NUMBER.fullmatch(row[k]) for row in self.rows)
+            for k in range(len(self.columns))
+        ]
+
+
+def document(form: str, tables: Iterable[Table], sentences: Sequence[str]) -> str:
+    """Tables and then the verdict, as "table" (plain text), "markdown", "latex" or "html"."""
+    render, sentence = {
+        "table": (Table.to_text, one_line),
+        "markdown": (Table.to_markdown, lambda text: f"- {markdown_text(text)}"),
+        "latex": (Table.to_latex, latex_text),
+        "html": (Table.to_html, lambda text: f"<p>{html.escape(text)}</p>"),
+    }[form]
+    return "\n\n".join([*map(render, tables), "\n".join(map(sentence, sentences))]).rstrip() + "\n"
+
+
+def one_line(text: str) -> str:
+    """The text with a space for each line break or other control character."""
+    return "".join(" " if unicodedata.category(sign) == "Cc" else sign for sign in text)
+
+
+def markdown_text(text: str) -> str:
+    """The text with nothing left that Markdown would act on."""
+    return re.sub(r"[\\`*_\[\]|$~]", r"\\\g<0>", html.escape(one_line(text), quote=False))
+
+
+def latex_text(text: str) -> str:
+    """The text with nothing left that LaTeX would act on."""
+    return "".join(_LATEX.get(sign, sign) for sign in one_line(text))

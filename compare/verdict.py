@@ -1,0 +1,69 @@
+"""The verdict in words: which methods agree, to what error, and which is the cheapest that is good enough."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from .wording import duration, listed, share
+
+BANDS = (1e-3, 1e-2, 1e-1)
+
+
+@dataclass(frozen=True)
+class Score:
+    """A method's largest error, where that arose, and its mean time for one case.
+
+    `complete` is false if there were cases that it did not solve.
+    """
+
+    method: str
+    error: float
+    where: str
+    seconds: float
+    complete: bool = True
+    is_reference: bool = False
+
+
+def verdict(scores: Sequence[Score], reference: str, tolerance: float | None = None) -> list[str]:
+    """Sentences on the methods' errors against the reference, and on their cost."""
+    rivals = sorted((score for score in scores if not score.is_reference), key=lambda score: score.error)
+    if not rivals:
+        return [f"No other method gave a result to set beside {reference}."]
+    tolerances = BANDS if tolerance is None else (tolerance,)
+    return [*_agreement(rivals, reference), *_cheapest(scores, tolerances)]
+
+
+def _agreement(rivals: Sequence[Score], reference: str) -> Iterator[str]:
+    for low, high in itertools.pairwise((-1.0, *BANDS, math.inf)):
+        band = [score for score in rivals if low < score.error <= high]
+        if not band:
+            continue
+        worst, one = band[-1], len(band) == 1
+        names = listed(score.method if one else f"{score.method} ({share(score.error)})" for score in band)
+        if high == BANDS[0]:
+            names = listed(score.method for score in band)
+            yield f"{names} {'agrees' if one else 'agree'} with {reference} to {share(worst.error)}."
+        elif one:
+            yield f"{names} differs from {reference} by up to {share(worst.error)}, {worst.where}."
+        else:
+            extent = f"more than {share(low)}" if high == math.inf else f"{share(low)} to {share(high)}"
+            yield f"{names} differ from {reference} by {extent}; {worst.method} most, {worst.where}."
+
+
+def _cheapest(scores: Sequence[Score], tolerances: Sequence[float]) -> Iterator[str]:
+    def winner(tolerance: float) -> Score | None:
+        good = [score for score in scores if score.complete and score.error <= tolerance]
+        return min(good, key=lambda score: score.seconds, default=None)
+
+    parts = []
+    for score, met in itertools.groupby(tolerances, winner):
+        if score is not None:
+            role = "the reference, " if score.is_reference else ""
+            parts.append(
+                f"within {share(next(met))} is {score.method} ({role}{duration(score.seconds)} a case)"
+            )
+    if parts:
+        yield f"The cheapest method {'; '.join(parts)}."

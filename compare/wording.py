@@ -1,0 +1,45 @@
+"""Numbers and lists as they read in tables and sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from .tables import MISSING
+
+
+def scientific(error: float | None) -> str:
+    """An error in a column of errors: 3.1e-05."""
+    return MISSING if error is None or math.isnan(error) else f"{error:.1e}" if error else "0"
+
+
+def share(error: float) -> str:
+    """An error in a sentence: 3.1 % where that is easy to read, and otherwise 3.1e-05."""
+    if error >= 0.995:
+        return f"{100 * error:,.0f} %"
+    return f"{100 * error:.2g} %" if error >= 1e-3 else scientific(error)
+
+
+def hertz(frequency: float) -> str:
+    """50 Hz, 1 kHz, 2.5 MHz."""
+    prefix, size = ("M", 1e6) if frequency >= 1e6 else ("k", 1e3) if frequency >= 1e3 else ("", 1.0)
+    return f"{frequency / size:.4g} {prefix}Hz"
+
+
+def duration(seconds: float) -> str:
+    """0.42 ms, 1.3 s, 12 min."""
+    if seconds >= 120:
+        return f"{seconds / 60:.0f} min"
+    value, unit = (seconds, "s") if seconds >= 0.1 else (1e3 * seconds, "ms")
+    return f"{value:.0f} {unit}" if value >= 10 else f"{value:.2g} {unit}"
+
+
+def listed(names: Iterable[str]) -> str:
+    """a, b and c."""
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def counted(count: int, noun: str) -> str:
+    """1 case, 8 cases."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,46 @@
+"""`earthline convergence`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..compare import convergence, progress_bar
+from ..compare.refinement import METHODS, REFERENCE_RTOL
+from ..errors import InputError
+from .compare import (
+    FiguresOption,
+    FormatOption,
+    MethodsOption,
+    OutputOption,
+    ReferenceOption,
+    ReportOption,
+    check_outputs,
+    present,
+)
+
+
+def command(
+    case: Annotated[Path, typer.Argument(help="The case file.")],
+    methods: MethodsOption = None,
+    levels: Annotated[
+        str | None, typer.Option(metavar="1,2,3", help="By default every level that the method has.")
+    ] = None,
+    reference: ReferenceOption = None,
+    rtol: Annotated[float, typer.Option(help="The error that the reference refines to.")] = REFERENCE_RTOL,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    report: ReportOption = None,
+    figures: FiguresOption = None,
+) -> None:
+    """Refine fem, mom and mom-cosine step by step, and give the error, the cost and the observed order."""
+    check_outputs(output, report, figures)
+    try:
+        numbers = None if levels is None else [int(level) for level in levels.split(",")]
+    except ValueError:
+        raise InputError(f"--levels: expected whole numbers such as 1,2,3, not {levels!r}") from None
+    with progress_bar() as tally:
+        outcome = convergence(
+            case, methods or METHODS, levels=numbers, reference=reference, rtol=rtol, progress=tally
+        )
+    present(outcome, format, output, report, figures)
