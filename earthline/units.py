@@ -18,10 +18,16 @@ from .errors import InputError
 
 __all__ = ["Length", "PositiveLength", "parse_quantity"]
 
+_RADIAN = 180 / math.pi
 _PREFIXES = {"": 1.0, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _LENGTHS = {"m": 1.0, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "mil": 2.54e-5}
 _LENGTHS |= {"in": 0.0254, "inch": 0.0254, "ft": 0.3048, "feet": 0.3048, "kft": 304.8}
-_LENGTHS |= {"mi": 1609.344, "mile": 1609.344, "'": 0.3048, '"': 0.0254}
+_LENGTHS |= {"mi": 1609.344, "mile": 1609.344, "miles": 1609.344, "yd": 0.9144, "inches": 0.0254}
+_LENGTHS |= {"foot": 0.3048} | {
+    prefix + word: factor
+    for prefix, factor in (("", 1.0), ("milli", 1e-3), ("centi", 1e-2), ("kilo", 1e3))
+    for word in ("metre", "metres", "meter", "meters")
+}
 
 
 def _prefixed(symbol: str) -> dict[str, float]:
@@ -34,15 +40,16 @@ def _per_length(symbol: str) -> dict[str, float]:
     }
 
 
-_RESISTIVITIES = {
-    a + b: left * _LENGTHS[b] for a, left in _prefixed("ohm").items() for b in ("m", "cm", "ft")
-}
+_RESISTIVITIES = {a + b: left * _LENGTHS[b] for a, left in _prefixed("ohm").items() for b in _LENGTHS}
 
 # Each kind's SI unit, as pint spells it, and its common units. Pint takes half a second to start, so it
 # is asked only about the rest; never about frequency or angle, where it would take rad/s for Hz.
 _KINDS: Mapping[str, tuple[str | None, Mapping[str, float]]] = {
     "number": (None, {}),
-    "angle": (None, {"deg": 1.0, "°": 1.0, "degree": 1.0, "degrees": 1.0, "rad": 180 / math.pi}),
+    "angle": (
+        None,
+        {"deg": 1.0, "°": 1.0, "degree": 1.0, "degrees": 1.0, "rad": _RADIAN, "mrad": _RADIAN / 1e3},
+    ),
     "frequency": (None, _prefixed("Hz") | {"GHz": 1e9, "hertz": 1.0, "kilohertz": 1e3, "megahertz": 1e6}),
     "length": ("m", _LENGTHS),
     "time": ("s", {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}),
@@ -153,8 +160,7 @@ def read_digits(digits: str, decimal_mark: str | None = None) -> Decimal:
 def unit_factor(unit: str, kind: str) -> float:
     """The SI value of one of this unit."""
     si_unit, table = _KINDS[kind]
-    spelled = re.sub(r"(?i)ohms?", "ohm", _tidy(unit)).replace(" per ", "/")
-    key = re.sub(r"[-·*.^ ()]", "", spelled)
+    spelled, key = _spellings(unit)
     if key in table:
         return table[key]
     # In the wrong letter case, a unit is read only where milli cannot be taken for mega.
@@ -173,6 +179,11 @@ def unit_factor(unit: str, kind: str) -> float:
     raise ValueError(f"{unit!r} is not a known unit of {kind}; write for example {_EXAMPLES[kind]}")
 
 
+def is_common_unit(unit: str) -> bool:
+    """Whether a text is an everyday unit of any kind, in any letter case."""
+    return _spellings(unit)[1].lower() in _common_units()
+
+
 def scaled(number: Decimal, exponent: str, factor: float) -> float:
     """The product, rounded once, so that "1.5 cm" and 0.015 are the same float."""
     return float(number.scaleb(int(exponent)) * Decimal(repr(factor)))
@@ -183,6 +194,17 @@ def _from_text(text: str, kind: str) -> float:
         raise ValueError(f"expected a finite number such as {_EXAMPLES[kind]}, not {reprlib.repr(text)}")
     digits, exponent, unit = parts
     return scaled(read_digits(digits), exponent, unit_factor(unit, kind) if unit else 1.0)
+
+
+def _spellings(unit: str) -> tuple[str, str]:
+    """The unit in ASCII, and the same with no sign between its factors, as the tables have it."""
+    spelled = re.sub(r"(?i)ohms?", "ohm", _tidy(unit)).replace(" per ", "/")
+    return spelled, re.sub(r"[-·*.^ ()]", "", spelled)
+
+
+@cache
+def _common_units() -> frozenset[str]:
+    return frozenset(symbol.lower() for _, table in _KINDS.values() for symbol in table)
 
 
 def _tidy(text: str) -> str:

@@ -19,12 +19,24 @@ if TYPE_CHECKING:
 _PATIENCE = 5.0
 
 
+def printable(text: str) -> str:
+    """The text with any control character from a file spelled out, so that no terminal obeys it."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
 def tell(message: str) -> None:
-    """Print a message on standard error, with any control character from a file made harmless."""
-    safe = "".join(
-        letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in message
-    )
-    print(safe, file=sys.stderr, flush=True)
+    """Print a message on standard error."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def check_output(output: Path | None, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any long work, an output that is a folder or would replace one of the inputs."""
+    if output is None or not output.exists():
+        return
+    if output.is_dir():
+        raise InputError(f"--output: {output} is a folder; name a file")
+    if output.is_file() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise InputError(f"--output: {output} is an input of this command, and would be overwritten")
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -11,7 +11,7 @@ from ..files.results import result_json
 from ..method import DEFAULT_RTOL
 from ..result_tables import result_csv, result_text
 from ..solving import solve_quietly
-from .common import emit, progress, settings, warn
+from .common import check_output, emit, progress, settings, warn
 
 
 class Format(StrEnum):
@@ -46,6 +46,7 @@ def command(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
 ) -> None:
     """Compute R, L, G and C of a case. Tables are per kilometre; JSON and CSV are in SI units per metre."""
+    check_output(output, [case])
     loaded = load(case).with_frequencies(frequency) if frequency else load(case)
     with progress() as report:
         result = solve_quietly(

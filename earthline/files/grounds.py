@@ -18,7 +18,7 @@ from ..registry import get_surface, surface_kinds
 from ..units import Frequency, Resistivity, SignedResistivity
 from . import limits
 from .conductors import simple_polygon
-from .keys import Table, match_keys, suggestion, validate
+from .keys import Table, match_keys, validate
 from .spec import BodySpec, GroundSpec, LayerSpec, SoilSpec
 from .text import find_file
 
@@ -30,7 +30,7 @@ class Measurements(Table):
 
     table: Annotated[
         list[tuple[Frequency, Resistivity, SignedResistivity]],
-        Field(min_length=2, max_length=limits.TABLE_ROWS),
+        Field(min_length=1, max_length=limits.TABLE_ROWS),
     ]
 
 
@@ -72,18 +72,21 @@ def _body(spec: BodySpec, source: Source, folder: Path, where: str) -> Body:
 
 
 def _soil(spec: SoilSpec, source: Source, folder: Path, where: str) -> Soil:
+    if spec.constants is not None and spec.model is None:
+        raise InputError(f"{where}, constants: they belong to a model, and none is given")
     if spec.table is not None:
         return _measured_soil(spec.table, source, folder, where)
     if spec.sigma is None:
         raise InputError(f"{where}: give resistivity or conductivity")
     if spec.model is None:
         return Soil(spec.sigma, spec.permittivity)
-    from ..model.soil_laws import LAW_NAMES, soil_law
+    from ..model.soil_laws import soil_law
 
-    name = spec.model.lower().replace("_", "-").replace(" ", "-").replace("–", "-")
-    if name not in LAW_NAMES:
-        raise InputError(f"{where}, model: unknown soil model {spec.model!r}; {suggestion(name, LAW_NAMES)}")
-    return Soil(spec.sigma, law=soil_law(name))
+    constants = {key.lower(): value for key, value in (spec.constants or {}).items()}
+    try:
+        return Soil(spec.sigma, law=soil_law(spec.model.replace("–", "-"), **constants))
+    except InputError as fault:
+        raise InputError(f"{where}, model: {fault}") from None
 
 
 def _measured_soil(table: object, source: Source, folder: Path, where: str) -> Soil:

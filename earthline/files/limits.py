@@ -5,7 +5,7 @@ from ..errors import InputError
 MEGABYTE = 2**20
 
 TEXT_BYTES = 4 * MEGABYTE
-SCRIPT_BYTES = 64 * MEGABYTE
+SCRIPT_BYTES = 32 * MEGABYTE
 RESULT_BYTES = 1024 * MEGABYTE
 CONDUCTORS = 500
 BUNDLE_COUNT = 64
@@ -20,6 +20,7 @@ BODIES = 200
 NAME_LENGTH = 200
 REDIRECT_DEPTH = 32
 REDIRECTS = 10_000
+SCRIPT_EDITS = 2_000_000
 
 
 def check_count(field: str, count: int, limit: int, what: str) -> None:

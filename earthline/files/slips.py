@@ -94,6 +94,8 @@ def _ground_slips(ground: Ground) -> Iterator[str]:
                 f"{where}: a resistivity of {layer.soil.resistivity:g} Ω·m is outside that of any soil, rock "
                 "or sea; check that resistivity and conductivity are not swapped"
             )
+        if any(value.imag > 0 for value in getattr(layer.soil.law, "resistivities", ())):
+            yield f"{where}, table: a positive imaginary part makes the soil inductive; real soil's is negative"
     heights = ground.skyline[:, 1]
     if ground.interfaces and (heights.min() > 0 or heights.max() < ground.interfaces[0]):
         yield (

@@ -172,6 +172,7 @@ class SoilSpec(Conducting):
 
     permittivity: Permittivity | None = Field(None, description="Relative; brings in displacement current")
     model: Name | None = Field(None, description="A frequency-dependent law")
+    constants: dict[str, Ratio] | None = Field(None, description="In place of the model's own, in SI units")
     table: Any = Field(None, description="Measured: a CSV file, or rows of frequency, Re ρ and Im ρ")
 
 

@@ -1,0 +1,91 @@
+"""`earthline export`."""
+
+import json
+from collections.abc import Mapping
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from ..errors import InputError
+from ..files.casefile import load
+from ..files.exports import opendss_linecode, pandapower_type, power_frequency, touchstone
+from ..method import DEFAULT_RTOL
+from ..solving import solve_quietly
+from ..units import parse_quantity
+from .common import check_output, emit, progress, warn
+
+
+class Target(StrEnum):
+    opendss = "opendss"
+    pandapower = "pandapower"
+    touchstone = "touchstone"
+
+
+def command(
+    case: Annotated[Path, typer.Argument(help="The case file.")],
+    to: Annotated[Target, typer.Option(case_sensitive=False, help="The tool to write for.")],
+    method: Annotated[
+        str | None, typer.Option("--method", "-m", help="By default the most accurate that takes the case.")
+    ] = None,
+    rtol: Annotated[float, typer.Option(help="The error that fem and mom refine to.")] = DEFAULT_RTOL,
+    frequency: Annotated[
+        str | None, typer.Option("--frequency", "-f", help="In place of the case's.")
+    ] = None,
+    name: Annotated[str | None, typer.Option(help="opendss: the LineCode's; by default the case's.")] = None,
+    circuit: Annotated[int | None, typer.Option(help="pandapower: which; by default the first.")] = None,
+    max_current: Annotated[str | None, typer.Option(help="pandapower: the rating, such as 645A.")] = None,
+    length: Annotated[str | None, typer.Option(help="touchstone: the line's; by default 1km.")] = None,
+    impedance: Annotated[str | None, typer.Option(help="touchstone: the ports'; by default 50 ohm.")] = None,
+    unreduced: Annotated[
+        bool, typer.Option("--unreduced", help="touchstone: ports for each conductor, not each phase.")
+    ] = False,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
+) -> None:
+    """Solve a case, and write an OpenDSS LineCode, a pandapower standard type or a Touchstone file."""
+    options = {
+        Target.opendss: {"name": name},
+        Target.pandapower: {"circuit": circuit, "max-current": max_current},
+        Target.touchstone: {"length": length, "impedance": impedance, "unreduced": unreduced or None},
+    }
+    _refuse_others(to, options)
+    check_output(output, [case])
+    # Checked now, so that a slip does not cost a long solve.
+    for field, kind, value in (
+        ("length", "length", length),
+        ("impedance", "resistance", impedance),
+        ("max-current", "current", max_current),
+    ):
+        if value is not None:
+            parse_quantity(value, kind, field, positive=True)
+    loaded = load(case)
+    if frequency is not None:
+        loaded = loaded.with_frequencies([frequency])
+    elif to is not Target.touchstone:
+        index, notes = power_frequency(np.array(loaded.frequencies))
+        loaded = loaded.with_frequencies([loaded.frequencies[index]])
+        warn(notes)
+    reduce = "sequence" if to is Target.pandapower else None if unreduced else "phase"
+    with progress() as report:
+        result = solve_quietly(loaded, method, rtol=rtol, reduce=reduce, progress=report)
+    warn(result.warnings)
+    if to is Target.opendss:
+        emit(opendss_linecode(result, name), output)
+    elif to is Target.pandapower:
+        emit(json.dumps(pandapower_type(result, circuit=circuit, max_current=max_current), indent=1), output)
+    else:
+        suffix = f".s{2 * len(result.conductors)}p"
+        if length is None:
+            warn(["no --length is given, so the line is 1 km long"])
+        if output and output.suffix.lower() != suffix:
+            warn([f"readers count the ports from the file's ending, so name it {output.stem}{suffix}"])
+        emit(touchstone(result, length or "1 km", impedance=impedance or 50.0), output)
+
+
+def _refuse_others(chosen: Target, options: Mapping[Target, Mapping[str, object]]) -> None:
+    for target, values in options.items():
+        for option, value in values.items():
+            if value is not None and target is not chosen:
+                raise InputError(f"--{option} applies only to --to {target}")

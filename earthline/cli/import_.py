@@ -1,0 +1,33 @@
+"""`earthline import`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..files.casefile import case_text
+from ..files.opendss import import_opendss, opendss_geometries
+from .common import check_output, emit, printable, warn
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(help="OpenDSS scripts, read in this order.")],
+    geometry: Annotated[
+        str | None, typer.Option("--geometry", "-g", metavar="NAME", help="Which one, if there are several.")
+    ] = None,
+    frequency: Annotated[
+        str | None, typer.Option("--frequency", "-f", help="In place of the base frequency.")
+    ] = None,
+    resistivity: Annotated[str | None, typer.Option(help="The soil's, in place of the lines' rho.")] = None,
+    listing: Annotated[bool, typer.Option("--list", help="Only list the geometries.")] = False,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
+) -> None:
+    """Make a case file from a line geometry in OpenDSS scripts. The scripts are only read, never run."""
+    check_output(output, files)
+    if listing:
+        emit(printable("\n".join(opendss_geometries(files))), output)
+        return
+    case = import_opendss(files, geometry, frequency=frequency, resistivity=resistivity)
+    warn(case.warnings)
+    origin = f"Geometry {case.name} of {', '.join(file.name for file in files)}, in SI units."
+    emit(case_text(case, [origin, *case.warnings]), output)

@@ -1,0 +1,90 @@
+"""The JSON Schema of a case file, for editors."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from ..model.soil_laws import LAW_NAMES
+from ..model.surface import Flat, Profile
+from ..registry import get_surface, surface_kinds
+from .grounds import Measurements
+from .keys import Table
+from .spec import BodySpec, CaseSpec, ConductorSpec, GroundSpec, LayerSpec, Sweep
+
+Schema = dict[str, Any]
+
+
+def case_schema() -> Schema:
+    """The schema of a case file with lower-case keys, including every surface kind that is registered.
+
+    It knows keys, types and which keys exclude each other. Units and geometry are checked on loading.
+    """
+    definitions: Schema = {}
+    schema = _schema_of(CaseSpec, definitions)
+    frequencies = schema["properties"]["frequencies"]
+    choices = [frequencies, frequencies["items"], _schema_of(Sweep, definitions)]
+    schema["properties"]["frequencies"] = {"description": "A list, or a sweep", "anyOf": choices}
+    rows = _schema_of(Measurements, definitions)["properties"]["table"]
+    for soil in (GroundSpec, LayerSpec, BodySpec):
+        keys = definitions[soil.__name__]["properties"]
+        keys["model"] = {"description": keys["model"]["description"], "enum": list(LAW_NAMES)}
+        keys["table"]["anyOf"] = [{"type": "string"}, rows]
+    for table in (ConductorSpec, GroundSpec, LayerSpec, BodySpec):
+        definitions[table.__name__]["dependentSchemas"] = _exclusions(table)
+    definitions[ConductorSpec.__name__]["allOf"] = [
+        _one_of("y", "height"),
+        _one_of("radius", "diameter", "width", "points", "strands"),
+        _one_of("conductivity", "resistivity", "gmr"),
+    ]
+    surfaces = [_surface(kind, definitions) for kind in (Flat.kind, *surface_kinds())]
+    definitions[GroundSpec.__name__]["properties"]["surface"] = {"anyOf": surfaces}
+    header = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Earthline case"}
+    return header | schema | _one_of("ground", "reference") | {"$defs": definitions}
+
+
+def _schema_of(model: type[BaseModel], definitions: Schema) -> Schema:
+    schema: Schema = _tidy(model.model_json_schema())
+    definitions.update(schema.pop("$defs", {}))
+    return schema
+
+
+def _surface(kind: str, definitions: Schema) -> Schema:
+    model = Flat if kind == Flat.kind else get_surface(kind)
+    schema = _schema_of(model, definitions)
+    schema["properties"] = {"kind": {"const": kind}, **schema["properties"]}
+    schema["required"] = ["kind", *schema.get("required", ())]
+    if model is Profile:
+        schema["properties"]["file"] = {"type": "string", "description": "A CSV file of x and y"}
+        schema |= {"required": ["kind"], **_one_of("points", "file")}
+    return schema
+
+
+def _one_of(*keys: str) -> Schema:
+    return {"oneOf": [{"required": [key]} for key in keys]}
+
+
+def _exclusions(table: type[Table]) -> Schema:
+    excluded: Schema = {}
+    for group in table.exclusive:
+        for key in group:
+            others = excluded.setdefault(key, {"properties": {}})["properties"]
+            others.update({other: False for other in group if other != key})
+    return excluded
+
+
+def _tidy(node: Any) -> Any:
+    """Drop what pydantic adds and TOML has no use for: titles, and null as a value."""
+    if isinstance(node, list):
+        return [_tidy(item) for item in node if item != {"type": "null"}]
+    if not isinstance(node, dict):
+        return node
+    tidied = {
+        key: _tidy(value)
+        for key, value in node.items()
+        if not (key == "title" and isinstance(value, str)) and not (key == "default" and value is None)
+    }
+    if len(tidied.get("anyOf", ())) == 1:
+        tidied |= tidied.pop("anyOf")[0]
+    return tidied
