@@ -1,0 +1,79 @@
+"""Z and Y with displacement current in the ground, by the three definitions of voltage of Lima et al. (2018)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..accuracy import matrix_error
+from ..arrays import ComplexArray
+from ..method import Problem, Solution
+from ..model.soil import Soil
+from . import closed_forms, integrals, ranges
+from .layout import Layout
+from .pairs import Pairs, square
+from .strata import Strata
+from .thin_wire import ThinWireMethod, capacitance, outer_pairs, series_impedance
+
+Definition = Literal["voltage", "potential-difference", "potential"]
+
+
+def couplings(
+    pairs: Pairs, strata: Strata, definition: Definition, images: bool
+) -> tuple[ComplexArray, ComplexArray]:
+    """The brackets of Z and of the potential coefficients (eqs 3 and 8), each as [frequency, pair].
+
+    `strata` holds the excess admittivity. `images` puts Pettersson's closed forms for the integrals.
+    """
+    depth, index_squared = strata.complex_depth()[:, None], strata.index_squared[0, :, None]
+
+    def s2(pairs: Pairs) -> ComplexArray:
+        return (
+            closed_forms.pettersson(pairs, depth, index_squared) if images else integrals.wise(pairs, strata)
+        )
+
+    s1 = closed_forms.deri(pairs, depth) if images else integrals.carson(pairs, strata)
+    remote = s2(pairs)
+    if definition == "potential":
+        return pairs.ideal + s1, pairs.ideal + remote
+    halved = pairs.halved()
+    if definition == "potential-difference":
+        surface = s2(halved)
+        return pairs.ideal + s1 - surface, pairs.ideal + remote - surface
+    if images:
+        s3 = 2 * np.log(pairs.image_distance / halved.image_distance) - index_squared * (s2(halved) - remote)
+    else:
+        s3 = integrals.surface_potential(pairs, strata)
+    return pairs.ideal + s1 - remote - s3, pairs.ideal - s3
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuasiTem(ThinWireMethod):
+    """One definition of a wire's voltage, by its integrals or by their images."""
+
+    definition: Definition
+    images: bool = False
+
+    def solve_layout(self, layout: Layout, problem: Problem) -> Solution:
+        pairs, s = outer_pairs(layout), problem.s
+        strata = layout.strata(s, Soil.excess_admittivity)
+        series, shunt = couplings(pairs, strata, self.definition, self.images)
+        return Solution(
+            series_impedance(layout, s, series),
+            s[:, None, None] * capacitance(layout, shunt),
+            warnings=tuple(self._warnings(layout, pairs, strata)),
+        )
+
+    def _warnings(self, layout: Layout, pairs: Pairs, strata: Strata) -> Iterator[str]:
+        if self.images:
+            some, size = strata.at(ranges.samples(strata.s)), int((layout.hosts < 0).sum())
+            rough, true = (
+                square(np.array(couplings(pairs, some, self.definition, way)), size) for way in (True, False)
+            )
+            errors = matrix_error(rough, true).max(axis=0)
+            yield from ranges.measured(self.name, errors, some.s, "a coupling", self.definition)
+        yield from ranges.proximity(self.name, layout)
+        yield from ranges.radiation(self.name, layout, strata.s)
