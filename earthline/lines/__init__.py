@@ -1,5 +1,33 @@
 """What line engineers make of Z and Y: sequence values, modes, transients, fields and coupling."""
 
-from .nodal import nodal_admittance
+from .bundles import equivalent_bundles
+from .fields import Fields, field
+from .induction import Coupling, coupling
+from .nodal import Passivity, nodal_admittance, passivity
+from .propagation import Modes, modes
+from .sag import Span, span
+from .sequence import Circuits, circuits, transpose
+from .sources import DoubleExponential, Waveform
+from .surges import Transient, transient
 
-__all__ = ["nodal_admittance"]
+__all__ = [
+    "Circuits",
+    "Coupling",
+    "DoubleExponential",
+    "Fields",
+    "Modes",
+    "Passivity",
+    "Span",
+    "Transient",
+    "Waveform",
+    "circuits",
+    "coupling",
+    "equivalent_bundles",
+    "field",
+    "modes",
+    "nodal_admittance",
+    "passivity",
+    "span",
+    "transient",
+    "transpose",
+]

@@ -1,13 +1,23 @@
-"""A length of line as a circuit element."""
+"""A length of line as a circuit element, and whether that element is passive."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
 import numpy as np
 
-from ..arrays import ComplexArray
+from ..arrays import ComplexArray, RealArray
 from ..result import Result
+from .answer import Answer, Column, Table
 from .arguments import Quantity, positive
 from .waves import pi_equivalent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# A lossless line's conductance is this near to zero, over the size of its admittance.
+_ROUND_OFF = 1e-11
 
 
 def nodal_admittance(result: Result, length: Quantity) -> ComplexArray:
@@ -18,3 +28,65 @@ def nodal_admittance(result: Result, length: Quantity) -> ComplexArray:
     """
     series, leg = pi_equivalent(result.Z, result.Y, positive(length, "length", "length"))
     return np.block([[series + leg, -series], [-series, series + leg]])
+
+
+@dataclass(frozen=True, eq=False)
+class Passivity(Answer):
+    """`margin[frequency]` is the least eigenvalue of the nodal admittance's Hermitian part, in siemens.
+
+    Where it is negative, some set of voltages draws power out of the line: that is at `failures`.
+    """
+
+    method: str
+    length: float
+    frequency: RealArray
+    margin: RealArray
+    failures: RealArray
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def passive(self) -> bool:
+        return not len(self.failures)
+
+    @property
+    def verdict(self) -> str:
+        """In words, with each run of failing frequencies as a range."""
+        line = f"{self.length:g} m of line by {self.method}"
+        if self.passive:
+            return f"{line} is passive at every frequency"
+        hertz = np.unique(self.frequency)
+        edges = np.flatnonzero(np.diff(np.isin(hertz, self.failures), prepend=False, append=False))
+        runs = [(hertz[start], hertz[stop - 1]) for start, stop in edges.reshape(-1, 2)]
+        spans = [f"{low:g} Hz" if low == high else f"{low:g} to {high:g} Hz" for low, high in runs]
+        return f"{line} is not passive at {', '.join(spans)}"
+
+    def table(self) -> Table:
+        passive = np.where(np.isin(self.frequency, self.failures), "no", "yes").tolist()
+        columns = [Column("frequency", self.frequency, "Hz"), Column("margin", self.margin, "S")]
+        return Table(self.verdict, [*columns, Column("passive", passive)])
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._json(
+            length=self.length,
+            frequency=self.frequency,
+            margin=self.margin,
+            passive=self.passive,
+            failures=self.failures,
+        )
+
+    def plot(self) -> Figure:
+        from ..plots.spectra import passivity
+
+        return passivity(self)
+
+
+def passivity(result: Result, length: Quantity) -> Passivity:
+    """Whether a length of line absorbs power at each frequency, whatever the voltages at its ends."""
+    metres = positive(length, "length", "length")
+    series, leg = pi_equivalent(result.Z, result.Y, metres)
+    # Equal and opposite end voltages decouple, which spares a short line's legs from cancellation.
+    halves = np.stack([leg, leg + 2 * series])
+    margins = np.linalg.eigvalsh((halves + halves.conj().swapaxes(-1, -2)) / 2)[..., 0]
+    failing = (margins < -_ROUND_OFF * np.linalg.norm(halves, axis=(-2, -1))).any(axis=0)
+    hertz = result.frequency
+    return Passivity(result.method, metres, hertz, margins.min(axis=0), hertz[failing], result.warnings)

@@ -1,8 +1,26 @@
 """Pictures of cases and results. Each is a matplotlib `Figure`, made without pyplot."""
 
 from .cells import current_density, mesh
+from .fieldmaps import fields
+from .meshfiles import export_mesh
 from .section import cross_section
+from .spectra import circuits, coupling, modes, passivity, phase_domain
 from .style import save
 from .sweeps import parameters
+from .waveforms import transients
 
-__all__ = ["cross_section", "current_density", "mesh", "parameters", "save"]
+__all__ = [
+    "circuits",
+    "coupling",
+    "cross_section",
+    "current_density",
+    "export_mesh",
+    "fields",
+    "mesh",
+    "modes",
+    "parameters",
+    "passivity",
+    "phase_domain",
+    "save",
+    "transients",
+]

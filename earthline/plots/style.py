@@ -19,6 +19,7 @@ from ..errors import InputError
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 _DASHES: tuple[LineStyleType, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (1, 3)))
+_PREFIXES = ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
 _MARKERS = "oxs+^dv"
 # With this few points, a line alone would hide where the values were computed.
 _FEW_POINTS = 12
@@ -35,6 +36,14 @@ def plain(text: str) -> str:
     """The text as matplotlib must be given it to show it literally."""
     # Dollars would start a formula, and a legend drops a label that begins with an underscore.
     return ("\N{ZERO WIDTH SPACE}" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def prefixed(size: float, unit: str) -> tuple[float, str]:
+    """The multiple of a unit that suits numbers of this size, and its symbol."""
+    scale, prefix = next(
+        (pair for pair in _PREFIXES if size >= pair[0]), _PREFIXES[-1] if size else (1.0, "")
+    )
+    return scale, prefix + unit
 
 
 def new_figure(
@@ -85,10 +94,10 @@ def frequency_axis(axes: Axes, label: str) -> None:
     axes.set(xscale="log", xlabel="frequency (Hz)", ylabel=label)
 
 
-def fit_scale(axes: Axes) -> None:
+def fit_scale(axes: Axes, *, linear: bool = False) -> None:
     """A logarithmic y axis if the curves are positive and span decades; else a linear one that shows zero."""
     low, high = axes.dataLim.intervaly
-    if low > 0 and high > 30 * low:
+    if low > 0 and high > 30 * low and not linear:
         axes.set_yscale("log")
     elif low > 0:
         axes.set_ylim(0, 1.08 * high)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from ..result import Result
+from .overlay import overlaid
 from .style import curve, fit_scale, frequency_axis, legend, new_figure
 
 _PANELS = (("R", 1e3, "Ω/km"), ("L", 1e6, "mH/km"), ("G", 1e9, "µS/km"), ("C", 1e12, "nF/km"))
@@ -22,17 +23,13 @@ def parameters(
 
     `entries` lists (row, column) by name. By default it is the diagonal, then the mutual terms, up to ten.
     """
-    overlaid = [results] if isinstance(results, Result) else list(results)
-    if not overlaid:
-        raise InputError("parameters: give at least one result")
-    first = overlaid[0]
-    if any(result.conductors != first.conductors for result in overlaid):
-        raise InputError("parameters: results that are overlaid must have the same rows")
+    drawn = overlaid(results, Result, lambda result: result.conductors, "rows")
+    first = drawn[0]
     pairs = _default_entries(first) if entries is None else [_indices(first, entry) for entry in entries]
     kind = f"{first.reduction} " if first.reduction else ""
     figure, panels = new_figure(f"{first.case.name + ': ' if first.case else ''}{kind}parameters", 2, 2)
     for axes, (symbol, scale, unit) in zip(panels, _PANELS, strict=True):
-        for dash, result in enumerate(overlaid):
+        for dash, result in enumerate(drawn):
             order = np.argsort(result.frequency)
             for hue, (row, column) in enumerate(pairs):
                 curve(
@@ -44,11 +41,11 @@ def parameters(
                 )
         frequency_axis(axes, f"{'Maxwell ' if symbol == 'C' else ''}{symbol} ({unit})")
         fit_scale(axes)
-        if not any(getattr(result, symbol).any() for result in overlaid):
+        if not any(getattr(result, symbol).any() for result in drawn):
             axes.set(ylim=(-1, 1), yticks=[0])
     names = first.conductors
     labels = [names[row] if row == column else f"{names[row]} – {names[column]}" for row, column in pairs]
-    legend(figure, labels, [result.method for result in overlaid])
+    legend(figure, labels, [result.method for result in drawn])
     return figure
 
 

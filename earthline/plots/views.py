@@ -15,9 +15,7 @@ from ..model.case import Case
 from ..model.conductor import Conductor, Metal, Round
 from ..model.ground import Body, Ground
 from ..model.outlines import Box
-from .style import plain
-
-_UNITS = ((1e3, "km"), (1.0, "m"), (1e-3, "mm"), (1e-6, "µm"))
+from .style import plain, prefixed
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ class View:
         left, bottom, right, top = self.box
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         axes.set_title(plain(self.title), fontsize="medium", y=1)
-        unit, symbol = next((pair for pair in _UNITS if self.half >= pair[0]), _UNITS[-1])
+        unit, symbol = prefixed(self.half, "m")
         for axis, name, low, high, zero in (
             (axes.xaxis, "x", left, right, self.origin.real),
             (axes.yaxis, "y", bottom, top, self.origin.imag),

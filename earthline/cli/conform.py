@@ -1,0 +1,42 @@
+"""`earthline conform`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..conformance import METHOD_FREQUENCIES, METHOD_TOLERANCE, check_method, check_surface
+from ..errors import InputError
+from ..files.casefile import load
+from .common import emit, progress
+
+
+def command(
+    cases: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Cases whose surfaces to check; with --method, further cases to try it on."),
+    ] = None,
+    method: Annotated[str | None, typer.Option("--method", "-m", help="The method to check.")] = None,
+    tolerance: Annotated[float, typer.Option(help="The method's largest error.")] = METHOD_TOLERANCE,
+    frequency: Annotated[
+        list[str] | None,
+        typer.Option("--frequency", "-f", help="For the built-in cases, in place of 50 Hz and 1 kHz."),
+    ] = None,
+) -> None:
+    """Check your own method or surface kind, loaded by --plugin or installed. Exits 1 if a check fails."""
+    loaded = [load(path) for path in cases or ()]
+    with progress() as report:
+        if method is not None:
+            frequencies = frequency or METHOD_FREQUENCIES
+            reports = [
+                check_method(method, loaded, tolerance=tolerance, frequencies=frequencies, progress=report)
+            ]
+        elif loaded and all(case.ground for case in loaded):
+            reports = [check_surface(case.ground.surface, progress=report) for case in loaded if case.ground]
+        else:
+            raise InputError(
+                "name a method with --method, or give a case whose ground has the surface to check"
+            )
+    emit("\n\n".join(map(str, reports)))
+    if not all(report.passed for report in reports):
+        raise typer.Exit(1)

@@ -1,0 +1,50 @@
+"""`earthline coupling`."""
+
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from ..lines import coupling
+from ..lines.induction import choose_victims
+from ..lines.loading import return_warnings
+from ..method import DEFAULT_RTOL
+from . import line_options as shared
+from .common import warn
+
+
+def command(
+    case: shared.CaseFile,
+    method: shared.Methods = None,
+    victim: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="May be repeated; by default all that are neither loaded nor earthed."
+        ),
+    ] = None,
+    pair: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Two wires that form a loop; may be repeated.")
+    ] = None,
+    length: Annotated[str | None, typer.Option(help="Of the parallel run, for totals.")] = None,
+    frequency: shared.Frequencies = None,
+    rtol: shared.Rtol = DEFAULT_RTOL,
+    setting: shared.Settings = None,
+    format: shared.Formats = None,
+    output: shared.Output = None,
+    plot: shared.Plot = None,
+) -> None:
+    """Give the EMF, open-circuit voltage and short-circuit current that a line induces in its neighbours."""
+    present = shared.presenter(format, output, plot)
+    loaded = shared.load_at(case, frequency)
+    pairs = [_pair(text) for text in pair or ()]
+    choose_victims(loaded, victim or None, pairs)
+    results = shared.solve_each(loaded, method, rtol, None, setting)
+    warn(return_warnings(loaded))
+    present([coupling(result, victim or None, pairs=pairs, length=length) for result in results], "coupling")
+
+
+def _pair(text: str) -> tuple[str, str]:
+    first, comma, second = text.partition(",")
+    if not comma:
+        raise InputError(f"--pair: give two names with a comma between them, not {text!r}")
+    return first.strip(), second.strip()

@@ -1,0 +1,51 @@
+"""`earthline field`."""
+
+from typing import Annotated
+
+import typer
+
+from ..lines import field
+from ..method import DEFAULT_RTOL
+from . import line_options as shared
+from .common import progress, settings
+
+
+def command(
+    case: shared.CaseFile,
+    method: shared.Methods = None,
+    x: Annotated[str | None, typer.Option("--x", help="Across the line: 0,2,4 or FROM:TO:POINTS.")] = None,
+    y: Annotated[str | None, typer.Option("--y", help="Absolute levels; several make a grid.")] = None,
+    height: Annotated[
+        str | None, typer.Option(help="Levels that follow the terrain; by default 1 m.")
+    ] = None,
+    along: Annotated[str | None, typer.Option(help="Distances from a tower, where conductors sag.")] = None,
+    curve: Annotated[
+        str, typer.Option(metavar="catenary|parabola", help="The shape of the sag.")
+    ] = "catenary",
+    frequency: shared.Frequencies = None,
+    rtol: shared.Rtol = DEFAULT_RTOL,
+    setting: shared.Settings = None,
+    format: shared.Formats = None,
+    output: shared.Output = None,
+    plot: shared.Plot = None,
+) -> None:
+    """Give RMS H, B and E from the case's currents and voltages. JSON and CSV are in SI units."""
+    present = shared.presenter(format, output, plot)
+    loaded = shared.load_at(case, frequency)
+    with progress() as report:
+        answers = [
+            field(
+                loaded,
+                solver,
+                x=x,
+                y=y,
+                height=height,
+                along=along,
+                curve=curve.lower(),
+                rtol=rtol,
+                progress=report,
+                settings=settings(setting),
+            )
+            for solver in shared.chosen_methods(method)
+        ]
+    present(answers, "fields")

@@ -1,0 +1,130 @@
+"""The options and the output that the commands on line quantities and pictures share."""
+
+import json
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import InputError
+from ..files.casefile import load
+from ..method import Method
+from ..model.case import Case
+from ..registry import get_method
+from ..result import Result
+from ..solving import solve_quietly
+from .common import emit, progress, settings, warn
+
+if TYPE_CHECKING:
+    from ..lines.answer import Answer
+
+
+class Format(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+
+
+CaseFile = Annotated[Path, typer.Argument(help="The case file.")]
+Methods = Annotated[
+    list[str] | None,
+    typer.Option("--method", "-m", metavar="A,B", help="One or several; by default the most accurate."),
+]
+Rtol = Annotated[float, typer.Option(help="The error that fem and mom refine to.")]
+Reduce = Annotated[
+    str | None, typer.Option(metavar="phase|sequence", help="Merge bundles and eliminate earth wires.")
+]
+Frequencies = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--frequency", "-f", help="In place of the case's; may be repeated, or a sweep: 1:1MHz:200."
+    ),
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of the method.")
+]
+Formats = Annotated[
+    Format | None,
+    typer.Option(case_sensitive=False, help="By default a table, or as the file's ending says."),
+]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write the figures to this file.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw them: .png, .pdf or .svg.")]
+
+_SUFFIXES = {".json": Format.json, ".csv": Format.csv}
+
+
+def load_at(path: Path, frequencies: Sequence[str] | None) -> Case:
+    """The case, at the frequencies of the command line if it gives any."""
+    case = load(path)
+    if not frequencies:
+        return case
+    if not any(":" in text for text in frequencies):
+        return case.with_frequencies(frequencies)
+    parts = frequencies[0].split(":")
+    if len(frequencies) > 1 or len(parts) != 3 or not parts[2].strip().isdecimal():
+        raise InputError("--frequency: write one sweep, as FROM:TO:POINTS, such as 1:1MHz:200")
+    sweep = {"from": parts[0], "to": parts[1], "points": int(parts[2])}
+    return Case.from_dict({**case.to_dict(), "frequencies": sweep}, name=case.name)
+
+
+def chosen_methods(texts: Sequence[str] | None) -> Sequence[Method | None]:
+    """The methods named, all found before any of them runs."""
+    names = dict.fromkeys(name.strip() for text in texts or () for name in text.split(",") if name.strip())
+    return [get_method(name) for name in names] or [None]
+
+
+def solve_each(
+    case: Case, methods: Sequence[str] | None, rtol: float, reduce: str | None, pairs: Sequence[str] | None
+) -> list[Result]:
+    """A result for each method named."""
+    with progress() as report:
+        results = [
+            solve_quietly(
+                case,
+                method,
+                rtol=rtol,
+                reduce=reduce and reduce.lower(),
+                progress=report,
+                settings=settings(pairs),
+            )
+            for method in chosen_methods(methods)
+        ]
+    warn(message for result in results for message in result.warnings)
+    return results
+
+
+def presenter(
+    format: Format | None, output: Path | None, plot: Path | None
+) -> Callable[[Sequence["Answer"], str], None]:
+    """Check the outputs before any work. The function returned takes the answers and their plot's name."""
+    suffix = output.suffix.lower() if output else ""
+    if suffix in (".png", ".pdf", ".svg"):
+        if format is not None or plot is not None:
+            raise InputError(f"--output: {output} is a picture's name; give it to --plot")
+        output, plot = None, output
+    if plot is not None:
+        from ..plots.style import check_picture_path
+
+        check_picture_path(plot)
+
+    def present(answers: Sequence["Answer"], picture: str) -> None:
+        if plot is not None:
+            from .. import plots
+
+            plots.save(getattr(plots, picture)(answers), plot)
+        emit(_text(answers, format or _SUFFIXES.get(suffix, Format.table)), output)
+
+    return present
+
+
+def _text(answers: Sequence["Answer"], format: Format) -> str:
+    from ..lines.answer import answers_csv
+
+    if format is Format.csv:
+        return answers_csv(answers)
+    if format is Format.json:
+        objects = [answer.to_dict() for answer in answers]
+        return json.dumps(objects[0] if len(objects) == 1 else objects, allow_nan=False)
+    return "\n\n".join(map(str, answers))

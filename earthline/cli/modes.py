@@ -1,0 +1,67 @@
+"""`earthline modes`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from .. import lines
+from ..errors import InputError
+from ..lines.arguments import positive
+from ..method import DEFAULT_RTOL
+from . import line_options as shared
+from .common import warn
+
+
+class Show(StrEnum):
+    modes = "modes"
+    phase_domain = "phase-domain"
+    passivity = "passivity"
+    circuits = "circuits"
+
+
+def command(
+    case: shared.CaseFile,
+    method: shared.Methods = None,
+    show: Annotated[
+        Show,
+        typer.Option(
+            case_sensitive=False,
+            help="circuits: sequence values, surge impedance and natural load. phase-domain: plots Yc and H.",
+        ),
+    ] = Show.modes,
+    length: Annotated[str | None, typer.Option(help="For the propagation function and passivity.")] = None,
+    voltage: Annotated[str | None, typer.Option(help="Between lines, for the natural load.")] = None,
+    reduce: shared.Reduce = None,
+    transpose: Annotated[bool, typer.Option("--transpose", help="Transpose each circuit ideally.")] = False,
+    equivalent_bundles: Annotated[
+        bool, typer.Option("--equivalent-bundles", help="Replace each bundle by the textbook's single wire.")
+    ] = False,
+    frequency: shared.Frequencies = None,
+    rtol: shared.Rtol = DEFAULT_RTOL,
+    setting: shared.Settings = None,
+    format: shared.Formats = None,
+    output: shared.Output = None,
+    plot: shared.Plot = None,
+) -> None:
+    """Give a line's modes, passivity, or surge impedance and natural load. JSON and CSV are in SI units."""
+    present = shared.presenter(format, output, plot)
+    metres = None if length is None else positive(length, "length", "--length")
+    if voltage is not None and show is not Show.circuits:
+        raise InputError("--voltage is for the natural load; add --show circuits")
+    if metres is None and show is Show.passivity:
+        raise InputError("--length: passivity is that of a length of line; give one, such as 300m")
+    loaded = shared.load_at(case, frequency)
+    loaded = lines.equivalent_bundles(loaded) if equivalent_bundles else loaded
+    reduce = "sequence" if transpose or show is Show.circuits else reduce
+    results = shared.solve_each(loaded, method, rtol, reduce, setting)
+    if show is Show.circuits:
+        present([lines.circuits(result, voltage) for result in results], "circuits")
+        return
+    results = [lines.transpose(result) if transpose else result for result in results]
+    if show is Show.passivity and metres is not None:
+        present([lines.passivity(result, metres) for result in results], "passivity")
+        return
+    answers = [lines.modes(result, metres) for result in results]
+    warn(answer.passivity.verdict for answer in answers if answer.passivity and not answer.passivity.passive)
+    present(answers, show.name)

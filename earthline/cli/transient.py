@@ -1,0 +1,82 @@
+"""`earthline transient`."""
+
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from ..files.casefile import load
+from ..lines import transient
+from ..lines.ends import ALL
+from ..lines.surges import TRANSIENT_RTOL
+from . import line_options as shared
+from .common import progress, settings
+
+_Ends = Annotated[
+    list[str] | None,
+    typer.Option(metavar="[NAME=]END", help="open, short or a resistance, for all or one; may be repeated."),
+]
+
+
+def command(
+    case: shared.CaseFile,
+    source: Annotated[str, typer.Option(metavar="NAME", help="The conductor, bundle or phase to drive.")],
+    length: Annotated[str, typer.Option(help="Of the line, such as 10km.")],
+    duration: Annotated[str, typer.Option(help="Such as 200us.")],
+    method: shared.Methods = None,
+    waveform: Annotated[str, typer.Option(metavar="step|ramp|double-exponential")] = "step",
+    amplitude: Annotated[str, typer.Option(help="The source's peak.")] = "1 V",
+    front: Annotated[str | None, typer.Option(help="The source's front time; by default 1.2us.")] = None,
+    tail: Annotated[str | None, typer.Option(help="Its time to half value; by default 50us.")] = None,
+    source_resistance: Annotated[str, typer.Option(help="In series with the source.")] = "0",
+    sending: _Ends = None,
+    receiving: _Ends = None,
+    samples: Annotated[
+        int | None, typer.Option(help="By default 2048, or more if the line needs it.")
+    ] = None,
+    reduce: Annotated[
+        str | None, typer.Option(metavar="phase", help="Merge bundles, and earth the earth wires all along.")
+    ] = None,
+    rtol: shared.Rtol = TRANSIENT_RTOL,
+    setting: shared.Settings = None,
+    format: shared.Formats = None,
+    output: shared.Output = None,
+    plot: shared.Plot = None,
+) -> None:
+    """Send a surge along a line. By default the source is an ideal 1 V step and every other end is open."""
+    present = shared.presenter(format, output, plot)
+    loaded = load(case)
+    with progress() as report:
+        answers = [
+            transient(
+                loaded,
+                solver,
+                source=source,
+                length=length,
+                duration=duration,
+                waveform=waveform.lower(),
+                amplitude=amplitude,
+                front=front,
+                tail=tail,
+                source_resistance=source_resistance,
+                sending=_ends(sending, "--sending"),
+                receiving=_ends(receiving, "--receiving"),
+                samples=samples,
+                reduce=reduce and reduce.lower(),
+                rtol=rtol,
+                progress=report,
+                settings=settings(setting),
+            )
+            for solver in shared.chosen_methods(method)
+        ]
+    present(answers, "transients")
+
+
+def _ends(texts: list[str] | None, option: str) -> dict[str, str]:
+    ends = {}
+    for text in texts or ():
+        name, _, end = text.rpartition("=")
+        if (name or ALL) in ends:
+            raise InputError(f"{option}: {name or 'the end for all'} is given twice")
+        ends[name or ALL] = end
+    return ends

@@ -1,0 +1,183 @@
+"""Three-phase circuits: ideal transposition, sequence values, surge impedance and natural load."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Array, ComplexArray, RealArray
+from ..errors import InputError
+from ..model.conductor import Conductor
+from ..reduction import Reduction
+from ..result import Result
+from .answer import Answer, Column, Table
+from .arguments import Quantity, positive
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Circuits(Answer):
+    """Sequence values per metre of ideally transposed circuits.
+
+    `Z1` and `Y1` are [frequency, circuit]. `Z0` and `Y0` are [frequency, circuit, circuit], since the zero
+    sequence couples circuits. `voltage[circuit]` is between lines, or None if it is not known.
+    """
+
+    method: str
+    circuits: tuple[int, ...]
+    frequency: RealArray
+    Z0: ComplexArray
+    Z1: ComplexArray
+    Y0: ComplexArray
+    Y1: ComplexArray
+    voltage: tuple[float | None, ...]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def surge_impedance(self) -> RealArray:
+        """√(L1/C1) in ohms, as [frequency, circuit]."""
+        return np.asarray(np.sqrt(self.Z1.imag / self.Y1.imag))
+
+    @property
+    def characteristic_impedance(self) -> ComplexArray:
+        """√(Z1/Y1), which counts the losses too."""
+        return np.asarray(np.sqrt(self.Z1 / self.Y1))
+
+    @property
+    def natural_load(self) -> RealArray:
+        """U²/√(L1/C1) in watts, at which the line neither makes nor takes reactive power."""
+        if None in self.voltage:
+            raise InputError(
+                "voltage: the natural load needs the line-to-line voltage, and the case gives none"
+            )
+        return np.asarray(np.array(self.voltage) ** 2 / self.surge_impedance)
+
+    def table(self) -> Table:
+        count, omega = len(self.circuits), 2 * np.pi * self.frequency[:, None]
+        own = np.arange(count)
+        columns = [
+            Column("frequency", np.repeat(self.frequency, count), "Hz"),
+            Column("circuit", np.tile(self.circuits, len(self.frequency))),
+        ]
+        for order, series, shunt in (
+            ("1", self.Z1, self.Y1),
+            ("0", self.Z0[:, own, own], self.Y0[:, own, own]),
+        ):
+            columns += [
+                Column(f"R{order}", series.real.ravel(), "Ω/km", 1e3),
+                Column(f"X{order}", series.imag.ravel(), "Ω/km", 1e3),
+                Column(f"C{order}", (shunt.imag / omega).ravel(), "nF/km", 1e12),
+            ]
+        columns.append(Column("surge impedance", self.surge_impedance.ravel(), "Ω"))
+        if None not in self.voltage:
+            columns.append(Column("natural load", self.natural_load.ravel(), "MW", 1e-6))
+        return Table(f"Ideally transposed circuits by {self.method}", columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._json(
+            circuits=self.circuits,
+            frequency=self.frequency,
+            Z0=self.Z0,
+            Z1=self.Z1,
+            Y0=self.Y0,
+            Y1=self.Y1,
+            surge_impedance=self.surge_impedance,
+            voltage=self.voltage,
+            natural_load=None if None in self.voltage else self.natural_load,
+        )
+
+    def plot(self) -> Figure:
+        from ..plots.spectra import circuits
+
+        return circuits(self)
+
+
+def circuits(result: Result, voltage: Quantity | None = None) -> Circuits:
+    """Sequence values, surge impedance and natural load of each circuit.
+
+    `voltage` is between lines; by default it follows from the case's loading. In a result with no case,
+    each three rows in turn are a circuit.
+    """
+    series, shunt = _sequence(result)
+    if result.case is None:
+        numbers = tuple(range(1, series.shape[1] // 3 + 1))
+    else:
+        numbers = tuple(sorted({row.circuit for row in _live_rows(result)}))
+    if voltage is None:
+        volts = tuple(_line_voltage(result, number) for number in numbers)
+    else:
+        volts = (positive(voltage, "voltage", "voltage"),) * len(numbers)
+    first = np.arange(1, series.shape[1], 3)
+    return Circuits(
+        result.method,
+        numbers,
+        result.frequency,
+        series[:, ::3, ::3],
+        series[:, first, first],
+        shunt[:, ::3, ::3],
+        shunt[:, first, first],
+        volts,
+        result.warnings,
+    )
+
+
+def transpose(result: Result) -> Result:
+    """Phase values with every circuit ideally transposed: Z and Y are averaged over the rotations.
+
+    The result carries no case, since it no longer belongs to one cross-section.
+    """
+    names = result.conductors if result.case is None else Reduction.of(result.case, "phase").names
+    series, shunt = map(_balanced, _sequence(result))
+    matrices = Result.from_matrices(result.frequency, series, shunt, names, result.method)
+    return replace(
+        matrices,
+        seconds=result.seconds,
+        unknowns=result.unknowns,
+        warnings=result.warnings,
+        reduction="phase",
+    )
+
+
+def _sequence(result: Result) -> tuple[ComplexArray, ComplexArray]:
+    """Z and Y in symmetrical components, whatever the result's rows are."""
+    if result.reduction == "sequence":
+        return result.Z, result.Y
+    size = len(result.conductors)
+    if result.case is not None:
+        reduction = Reduction.of(result.case, "sequence")
+        if result.reduction is None:
+            return reduction.series(result.Z), reduction.shunt(result.Y)
+    if size % 3:
+        raise InputError(
+            f"sequence values need three phases in each circuit, but this result has {size} rows"
+        )
+    averaged = Reduction("sequence", result.conductors, np.eye(size))
+    return averaged.shunt(result.Z), averaged.shunt(result.Y)
+
+
+def _balanced(sequence: Array) -> Array:
+    """The phase matrix that has these sequence values."""
+    own = np.arange(sequence.shape[1] // 3)
+    first = np.zeros_like(sequence[:, ::3, ::3])
+    first[:, own, own] = sequence[:, 3 * own + 1, 3 * own + 1]
+    mean = np.full((1, 3, 3), 1 / 3)
+    return np.kron(sequence[:, ::3, ::3], mean) + np.kron(first, np.eye(3) - mean)
+
+
+def _live_rows(result: Result) -> list[Conductor]:
+    if result.case is None:
+        return []
+    in_phase = Reduction.of(result.case, "phase").incidence.sum(axis=1)
+    return [row for row, live in zip(result.case.rows, in_phase, strict=True) if live]
+
+
+def _line_voltage(result: Result, circuit: int) -> float | None:
+    volts = [
+        abs(row.voltage) for row in _live_rows(result) if row.circuit == circuit and row.voltage is not None
+    ]
+    return math.sqrt(3) * float(np.mean(volts)) if volts else None

@@ -1,0 +1,179 @@
+"""Travelling waves on a line, by the numerical Laplace transform."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import ComplexArray, RealArray
+from ..constants import EPS0, MU0
+from ..errors import InputError, UnsupportedError
+from ..method import Method, Progress
+from ..model.case import Case
+from ..reduction import Reduction
+from ..result import Result
+from ..solving import checked, issue, pose
+from ..units import parse_quantity
+from .answer import Answer, Column, Table
+from .arguments import Quantity, positive
+from .continuation import continued
+from .ends import Boundary, Ends, Terminals, end_voltages
+from .laplace import Transform
+from .sources import Waveform, waveform_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+TRANSIENT_RTOL = 1e-3
+_FEWEST, _USUAL, _MOST_BY_DEFAULT, _MOST = 64, 2048, 16384, 262144
+_MOST_ENTRIES = 30_000_000
+# The window smears a front over about two steps.
+_STEPS_PER_CROSSING, _STEPS_PER_RISE = 40, 10
+
+
+@dataclass(frozen=True, eq=False)
+class Transient(Answer):
+    """The voltages at the two ends of a line, as [time, conductor]."""
+
+    method: str
+    conductors: tuple[str, ...]
+    time: RealArray
+    sending: RealArray
+    receiving: RealArray
+    source: str
+    length: float
+    warnings: tuple[str, ...] = ()
+
+    def table(self) -> Table:
+        columns = [Column("time", self.time, "µs", 1e6)]
+        for end, volts in (("sending", self.sending), ("receiving", self.receiving)):
+            columns += [Column(f"{end} {name}", volts[:, k], "V") for k, name in enumerate(self.conductors)]
+        return Table(f"Transient by {self.method} on {self.length:g} m, driven at {self.source}", columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self._json(
+            source=self.source,
+            length=self.length,
+            time=self.time,
+            conductors=self.conductors,
+            sending=self.sending,
+            receiving=self.receiving,
+        )
+
+    def plot(self) -> Figure:
+        from ..plots.waveforms import transients
+
+        return transients(self)
+
+
+def transient(
+    line: Case | Result,
+    method: str | Method | None = None,
+    *,
+    source: str,
+    length: Quantity,
+    duration: Quantity,
+    waveform: str | Waveform = "step",
+    amplitude: Quantity = 1.0,
+    front: Quantity | None = None,
+    tail: Quantity | None = None,
+    source_resistance: Quantity = 0.0,
+    sending: Ends = "open",
+    receiving: Ends = "open",
+    samples: int | None = None,
+    reduce: str | None = None,
+    rtol: float = TRANSIENT_RTOL,
+    progress: Progress | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Transient:
+    """Drive `source` (a conductor, bundle or phase) at the sending end, and follow the waves.
+
+    A case is solved at the complex frequencies that the transform needs, and so is a result that carries
+    its case. Any other result is continued there from its R, L, G and C. `waveform` is "step", "ramp" or
+    "double-exponential"; `front` and `tail` default to 1.2 µs and 50 µs. `sending` and `receiving` are
+    "open", "short", a resistance, or those by name, with "*" for the rest. `reduce="phase"` merges bundles
+    and earths the earth wires all along.
+    """
+    metres, seconds = positive(length, "length", "length"), positive(duration, "time", "duration")
+    shape, volts = waveform_of(waveform, front, tail), parse_quantity(amplitude, "voltage", "amplitude")
+    behind = parse_quantity(source_resistance, "resistance", "source_resistance")
+    if behind < 0:
+        raise InputError(f"source_resistance: must not be negative, not {source_resistance}")
+    if isinstance(line, Result) and line.case is not None:
+        method, reduce, line = method or line.method, reduce or line.reduction, line.case
+    terminals = _terminals(line, method, reduce)
+    near = Boundary.of(terminals, sending, "sending", (terminals.find(source, "source"), behind))
+    far = Boundary.of(terminals, receiving, "receiving")
+    size = len(line.rows if isinstance(line, Case) else line.conductors)
+    transform, notes = _sampling(seconds, samples, metres, shape, size)
+
+    if isinstance(line, Result):
+        name, (impedance, admittance, caveats) = line.method, continued(line, transform.s)
+    else:
+        solver, problem = pose(
+            line, method, s=transform.s, rtol=rtol, reduce=reduce, progress=progress, settings=settings
+        )
+        solution = checked(solver, problem, solver.solve(problem))
+        name, caveats = solver.name, solution.warnings
+        impedance = problem.reduction.series(solution.impedance)
+        admittance = problem.reduction.shunt(solution.admittance)
+    _require_passive(name, transform.s, impedance, admittance)
+    spectrum = end_voltages(impedance, admittance, metres, near, far) * shape.transform(transform.s)[:, None]
+    at_near, at_far = np.split(volts * transform.invert(spectrum), 2, axis=1)
+    answer = Transient(
+        name, terminals.rows, transform.time, at_near, at_far, source, metres, (*caveats, *notes)
+    )
+    issue(answer.warnings)
+    return answer
+
+
+def _terminals(line: Case | Result, method: str | Method | None, reduce: str | None) -> Terminals:
+    if isinstance(line, Result):
+        if method is not None or reduce is not None:
+            raise InputError("this result has no case, so it can be neither solved by a method nor reduced")
+        return Terminals.named(line.conductors)
+    if not isinstance(line, Case):
+        raise InputError(f"line: expected a Case or a Result, not {line!r}")
+    if reduce == "sequence":
+        raise InputError("reduce: a transient has rows for conductors or phases, not for sequences")
+    return Terminals.of(line) if reduce is None else Terminals.named(Reduction.of(line, reduce).names)
+
+
+def _sampling(
+    duration: float, samples: int | None, length: float, waveform: Waveform, size: int
+) -> tuple[Transform, list[str]]:
+    """The transform, by default fine enough for the line's crossing time and the source's front."""
+    details = [("light takes to cross the line", length * math.sqrt(MU0 * EPS0), _STEPS_PER_CROSSING)]
+    if waveform.rise is not None:
+        details.append(("the source takes to rise", waveform.rise, _STEPS_PER_RISE))
+    if samples is None:
+        wanted = Transform(duration, 1).window / min(time / steps for _, time, steps in details)
+        samples = 2 ** math.ceil(math.log2(min(max(wanted, _USUAL), _MOST_BY_DEFAULT)))
+    most = min(_MOST, _MOST_ENTRIES // size**2)
+    if not isinstance(samples, numbers.Integral) or not _FEWEST <= int(samples) <= most:
+        raise InputError(
+            f"samples: must be a whole number from {_FEWEST} to {most:,} for this line, not {samples!r}"
+        )
+    transform = Transform(duration, int(samples))
+    return transform, [
+        f"the time step of {transform.step:.3g} s blurs the {time:.3g} s that {event}; "
+        "take more samples or a shorter duration"
+        for event, time, steps in details
+        if time < transform.step * steps / 4
+    ]
+
+
+def _require_passive(method: str, s: ComplexArray, impedance: ComplexArray, admittance: ComplexArray) -> None:
+    """A line that makes power has waves that grow, which the transform would return as nonsense."""
+    for label, matrices in (("Z", impedance), ("Y", admittance)):
+        active = np.linalg.eigvalsh(matrices.real)[:, 0] <= 0
+        if active.any():
+            raise UnsupportedError(
+                f"by {method} the line's {label} is not passive at {s[active][0].imag / (2 * math.pi):.3g} Hz, "
+                "which this transient reaches; use another method, fewer samples or a longer duration"
+            )

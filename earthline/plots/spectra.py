@@ -1,0 +1,135 @@
+"""Modes, passivity, sequence values and coupling against frequency."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..arrays import ComplexArray, RealArray
+from ..lines.induction import Coupling
+from ..lines.nodal import Passivity
+from ..lines.propagation import DECIBELS_PER_NEPER, Modes
+from ..lines.sequence import Circuits
+from .overlay import overlaid
+from .style import colour, curve, fit_scale, frequency_axis, legend, new_figure, plain
+
+_Sweep = TypeVar("_Sweep", Modes, Circuits, Coupling, Passivity)
+
+
+def modes(answers: Modes | Iterable[Modes]) -> Figure:
+    """Each mode's attenuation, velocity and characteristic admittance, and its propagation function."""
+    drawn = overlaid(answers, Modes, lambda answer: (answer.conductors, answer.length), "rows and length")
+    panels: dict[str, Callable[[Modes], RealArray]] = {
+        "attenuation (dB/km)": lambda answer: 1e3 * DECIBELS_PER_NEPER * answer.attenuation,
+        "velocity (m/µs)": lambda answer: 1e-6 * answer.velocity,
+        "|Yc| (mS)": lambda answer: 1e3 * np.abs(answer.modal_admittance),
+    }
+    if length := drawn[0].length:
+        panels[f"|H| over {length:g} m (V/V)"] = lambda answer: np.abs(answer.modal_propagation_function())
+    return _sweep("Modes", drawn, panels, [f"mode {k + 1}" for k in range(len(drawn[0].conductors))])
+
+
+def phase_domain(answers: Modes | Iterable[Modes]) -> Figure:
+    """The first column of the characteristic admittance and of the propagation function."""
+    drawn = overlaid(answers, Modes, lambda answer: (answer.conductors, answer.length), "rows and length")
+    panels: dict[str, Callable[[Modes], RealArray]] = {
+        "|Yc| (mS)": lambda answer: 1e3 * np.abs(answer.characteristic_admittance[:, :, 0])
+    }
+    if length := drawn[0].length:
+        panels[f"|H| over {length:g} m (V/V)"] = lambda answer: np.abs(answer.propagation_function()[:, :, 0])
+    names = drawn[0].conductors
+    return _sweep("Waves in the phase domain", drawn, panels, [f"{name} – {names[0]}" for name in names])
+
+
+def passivity(answers: Passivity | Iterable[Passivity]) -> Figure:
+    """The least eigenvalue of the nodal conductance, with a cross wherever it is negative."""
+    drawn = overlaid(answers, Passivity, lambda answer: answer.length, "length")
+    figure, (axes,) = new_figure(f"Passivity of {drawn[0].length:g} m of line", panel=(7.0, 4.0))
+    for hue, answer in enumerate(drawn):
+        order = np.argsort(answer.frequency)
+        curve(axes, answer.frequency[order], np.abs(answer.margin[order]), hue)
+        failing = np.isin(answer.frequency, answer.failures)
+        axes.plot(answer.frequency[failing], -answer.margin[failing], "x", color=colour(hue))
+    frequency_axis(axes, "|least eigenvalue of Re Y| (S)")
+    fit_scale(axes)
+    passive = all(answer.passive for answer in drawn)
+    axes.set_title("passive throughout" if passive else "× negative: not passive", fontsize="medium")
+    legend(figure, [answer.method for answer in drawn])
+    return figure
+
+
+def circuits(answers: Circuits | Iterable[Circuits]) -> Figure:
+    """Each circuit's sequence impedances, surge impedance and natural load."""
+    drawn = overlaid(
+        answers, Circuits, lambda answer: (answer.circuits, answer.voltage), "circuits and voltage"
+    )
+    panels: dict[str, Callable[[Circuits], RealArray]] = {
+        "|Z1| (Ω/km)": lambda answer: 1e3 * np.abs(answer.Z1),
+        "|Z0| (Ω/km)": lambda answer: 1e3 * np.abs(np.diagonal(answer.Z0, axis1=1, axis2=2)),
+        "surge impedance (Ω)": lambda answer: answer.surge_impedance,
+    }
+    if None not in drawn[0].voltage:
+        panels["natural load (MW)"] = lambda answer: 1e-6 * answer.natural_load
+    return _sweep("Ideally transposed circuits", drawn, panels, [f"circuit {k}" for k in drawn[0].circuits])
+
+
+def coupling(answers: Coupling | Iterable[Coupling]) -> Figure:
+    """The EMF, open-circuit voltage and short-circuit current of each victim; bars at one frequency."""
+    drawn = overlaid(answers, Coupling, _coupling_layout, "victims and loading")
+    first = drawn[0]
+    panels = {
+        label: _size_of(name, scale)
+        for name, label, scale in (
+            ("emf", "induced EMF (V/km)", 1e3),
+            ("open_voltage", "open-circuit voltage (V)", 1.0),
+            ("short_current", "short-circuit current (mA/km)", 1e6),
+        )
+        if getattr(first, name) is not None
+    }
+    if any(answer.frequency.tolist() != [first.frequency[0]] for answer in drawn):
+        return _sweep("Coupling (RMS)", drawn, panels, first.victims)
+    figure, row = new_figure(f"Coupling at {first.frequency[0]:g} Hz (RMS)", 1, len(panels), (4.0, 3.4))
+    places, width = np.arange(len(first.victims)), 0.8 / len(drawn)
+    for axes, (label, values) in zip(row, panels.items(), strict=True):
+        for k, answer in enumerate(drawn):
+            bars = axes.barh(places - 0.4 + width * (k + 0.5), values(answer)[0], width, color=colour(k))
+            axes.bar_label(bars, fmt="%.4g", fontsize="small", padding=2)
+        axes.set_yticks(places, [plain(name) for name in first.victims])
+        axes.set(xlabel=label, ylabel="victim", xmargin=0.2, ylim=(len(places) - 0.5, -0.5))
+    legend(figure, [answer.method for answer in drawn])
+    return figure
+
+
+def _coupling_layout(answer: Coupling) -> object:
+    return answer.victims, answer.emf is None, answer.open_voltage is None
+
+
+def _size_of(name: str, scale: float) -> Callable[[Coupling], RealArray]:
+    def size(answer: Coupling) -> RealArray:
+        phasors: ComplexArray = getattr(answer, name)
+        return np.asarray(scale * np.abs(phasors))
+
+    return size
+
+
+def _sweep(
+    title: str,
+    drawn: Sequence[_Sweep],
+    panels: dict[str, Callable[[_Sweep], RealArray]],
+    names: Sequence[str],
+) -> Figure:
+    """A panel for each label, whose function gives the curves as [frequency, name]."""
+    rows = 2 if len(panels) == 4 else 1
+    figure, grid = new_figure(title, rows, len(panels) // rows, (4.6, 3.4))
+    for axes, (label, values) in zip(grid, panels.items(), strict=True):
+        for dash, answer in enumerate(drawn):
+            order = np.argsort(answer.frequency)
+            for hue, column in enumerate(values(answer)[order].T):
+                curve(axes, answer.frequency[order], column, hue, dash)
+        frequency_axis(axes, label)
+        fit_scale(axes, linear=label.startswith("|H|"))
+    legend(figure, names, [answer.method for answer in drawn])
+    return figure

@@ -1,0 +1,36 @@
+"""Voltages against time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from matplotlib.figure import Figure
+
+from ..lines.surges import Transient
+from .overlay import overlaid
+from .style import curve, legend, new_figure, plain, prefixed
+
+
+def transients(answers: Transient | Iterable[Transient]) -> Figure:
+    """The voltages at both ends. With several methods, a third panel shows their differences."""
+    drawn = overlaid(answers, Transient, lambda answer: answer.conductors, "conductors")
+    first = drawn[0]
+    comparable = len(drawn) > 1 and all(answer.time.tolist() == first.time.tolist() for answer in drawn)
+    metres, length_unit = prefixed(first.length, "m")
+    title = f"{first.length / metres:g} {length_unit} of line, driven at {first.source}"
+    figure, panels = new_figure(title, 2 + comparable, 1, (8.5, 2.6))
+    seconds, time_unit = prefixed(max(answer.time[-1] for answer in drawn), "s")
+    volts, volt_unit = prefixed(2 * float(abs(first.sending).max()), "V")
+    for dash, answer in enumerate(drawn):
+        waves = [answer.sending, answer.receiving]
+        if comparable and dash:
+            waves.append(answer.receiving - first.receiving)
+        for axes, wave in zip(panels, waves, strict=False):
+            for hue in range(wave.shape[1]):
+                curve(axes, answer.time / seconds, wave[:, hue] / volts, hue, dash)
+    names = ("sending end", "receiving end", f"receiving end, less {first.method}")
+    for axes, name in zip(panels, names, strict=False):
+        axes.set(xlabel=f"time ({time_unit})", ylabel=f"voltage ({volt_unit})", xmargin=0)
+        axes.set_title(plain(name), fontsize="medium")
+    legend(figure, first.conductors, [answer.method for answer in drawn])
+    return figure
