@@ -46,7 +46,8 @@ def result_csv(result: Result) -> str:
 def result_text(result: Result) -> str:
     """Tables per kilometre for the terminal."""
     tables = [f"{title}\n{aligned(rows)}" for title, rows in _tables(result)]
-    return "\n\n".join([_heading(result), *tables, *_notes(result)]) + "\n"
+    heading = "".join(filter(str.isprintable, _heading(result)))
+    return "\n\n".join([heading, *tables, *_notes(result)]) + "\n"
 
 
 def result_html(result: Result) -> str:

@@ -1,5 +1,6 @@
 """The command line. Each command is a module with one function, `command`, loaded only when it is run."""
 
+import codecs
 import importlib
 import io
 import os
@@ -36,6 +37,7 @@ COMMANDS = {
     "schema": "Print the case file's JSON Schema.",
     "conform": "Check your own method or surface kind.",
 }
+_ASCII = {"Ω": "ohm", "µ": "u", "μ": "u", "·": "*", "×": "x", "−": "-", "–": "-", "°": " deg"}
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
@@ -43,9 +45,10 @@ _PIPE_CLOSED = 141
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line and exit."""
+    codecs.register_error("earthline", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="earthline")
     sys.exit(run(sys.argv[1:] if arguments is None else arguments))
 
 
@@ -68,6 +71,13 @@ def run(arguments: Sequence[str]) -> int:
         tell(f"error: {_describe(fault)}")
         return _BAD_INPUT
     return 0
+
+
+def _spell_out(fault: UnicodeError) -> tuple[str, int]:
+    """What to print for characters that the terminal's encoding lacks."""
+    assert isinstance(fault, UnicodeEncodeError)
+    text = fault.object[fault.start : fault.end]
+    return "".join(_ASCII.get(letter) or ascii(letter)[1:-1] for letter in text), fault.end
 
 
 def _dispatch(arguments: list[str]) -> None:

@@ -11,8 +11,11 @@ from . import limits
 from .dss_syntax import Parameter, expand, number, words
 
 _UNITS = ("mi", "kft", "km", "m", "ft", "in", "cm", "mm", "none")
-_UNIT_WORDS = {"meter": "m", "meters": "m", "mile": "mi", "miles": "mi", "inch": "in", "inches": "in"}
+_UNIT_WORDS = dict.fromkeys(("meter", "meters", "metre", "metres"), "m")
+_UNIT_WORDS |= {"mile": "mi", "miles": "mi", "inch": "in", "inches": "in"}
 _RATINGS = ("normamps", "emergamps", "seasons", "ratings", "linetype", "reduce")
+DEFAULT_FEET = "feet"
+"""The unit of positions that are in feet only because the script gives none."""
 GMR_RATIO = 0.7788
 AC_RATIO = 1.02
 
@@ -111,13 +114,13 @@ class LineSpacing(Element):
     nphases: int = 3
     x: list[float] = field(default_factory=list)
     h: list[float] = field(default_factory=list)
-    unit: str | None = None
+    unit: str = DEFAULT_FEET
 
     def assign(self, key: str, value: str, find: Finder) -> None:
         if key == "units":
             self.unit = _unit(value)
         elif key == "nconds":
-            self.nconds, self.unit = _count(value), None
+            self.nconds, self.unit = _count(value), DEFAULT_FEET
         elif key == "nphases":
             self.nphases = _count(value)
         else:
@@ -136,7 +139,7 @@ class Position:
 
 @dataclass
 class LineGeometry(Element):
-    """`cable` names the cable data that it uses, if any."""
+    """`cable` names the cable data that it uses, if any, and `note` is for whoever imports it."""
 
     kind = "LineGeometry"
     properties: ClassVar[tuple[str, ...]] = (
@@ -148,13 +151,14 @@ class LineGeometry(Element):
     positions: list[Position] = field(default_factory=list)
     nphases: int | None = None
     active: int = 0
-    last_unit: str | None = None
+    last_unit: str = DEFAULT_FEET
     cable: str = ""
+    note: str = ""
 
     def assign(self, key: str, value: str, find: Finder) -> None:
         if key == "nconds":
             self.positions = [Position() for _ in range(_count(value))]
-            self.active, self.last_unit, self.cable = 0, None, ""
+            self.active, self.last_unit, self.cable = 0, DEFAULT_FEET, ""
         elif key == "nphases":
             self.nphases = _count(value)
         elif key.startswith(("cncable", "tscable")):
@@ -180,7 +184,7 @@ class LineGeometry(Element):
 
     def copy(self, other: Element) -> None:
         super().copy(other)
-        self.active, self.last_unit = 0, None
+        self.active, self.last_unit = 0, DEFAULT_FEET
 
     def _set_wires(self, names: list[str]) -> None:
         if len(names) != len(self.positions) and not self.cable:
@@ -195,11 +199,13 @@ class LineGeometry(Element):
             raise ValueError(spacing.fault)
         if spacing.nconds != len(self.positions):
             raise ValueError(f"{spacing} has nconds={spacing.nconds}, not {len(self.positions)}")
-        if not len(spacing.x) == len(spacing.h) == spacing.nconds:
+        if min(len(spacing.x), len(spacing.h)) < spacing.nconds:
             raise ValueError(
                 f"{spacing} gives {len(spacing.x)} x and {len(spacing.h)} h for {spacing.nconds} conductors"
             )
-        for position, x, h in zip(self.positions, spacing.x, spacing.h, strict=True):
+        if max(len(spacing.x), len(spacing.h)) > spacing.nconds:
+            self.note = f"{spacing} has more x or h than nconds; the last are left out, as in OpenDSS"
+        for position, x, h in zip(self.positions, spacing.x, spacing.h, strict=False):
             position.x, position.h, position.unit = x, h, spacing.unit
         self.last_unit = spacing.unit
 

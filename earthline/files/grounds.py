@@ -145,10 +145,15 @@ def _check_shape(ground: Ground) -> None:
         limits.check_count("corners", len(corners), limits.PROFILE_POINTS, "points")
         check_corners(corners)
         with np.errstate(all="ignore"):
-            heights = np.concatenate([ground.skyline[:, 1], ground.level(ground.skyline[:, 0])])
+            x = np.linspace(corners[0][0], corners[-1][0], 4097)
+            heights = np.asarray(ground.surface.level(x), dtype=float)
+            if (
+                heights.shape != x.shape
+                or not np.isfinite(heights).all()
+                or not np.isfinite(ground.skyline).all()
+            ):
+                raise ValueError("its level must give a finite y for each x of an array")
     except ValueError as fault:
         raise InputError(f"{where}: {fault}") from fault
     except Exception as fault:
         raise InputError(f"{where}: its code raises {type(fault).__name__}: {fault}") from fault
-    if not np.isfinite(heights).all():
-        raise InputError(f"{where}: its level is not finite everywhere")

@@ -14,7 +14,7 @@ from ..model.case import Case
 from ..model.conductor import EARTHED
 from ..units import parse_quantity
 from .casefile import build_case
-from .dss_objects import AC_RATIO, GMR_RATIO, Line, LineGeometry, Position, WireData
+from .dss_objects import AC_RATIO, DEFAULT_FEET, GMR_RATIO, Line, LineGeometry, Position, WireData
 from .dss_script import Script
 from .keys import suggestion
 
@@ -48,7 +48,7 @@ def import_opendss(
         raise UnsupportedError(f"{chosen} uses a {chosen.cable}; only bare wires can be imported so far")
     if chosen.fault:
         raise InputError(chosen.fault)
-    notes = list(script.notes)
+    notes = [*script.notes, *([chosen.note] if chosen.note else [])]
     try:
         data = {
             "conductor": list(_conductors(chosen, script, notes)),
@@ -123,9 +123,11 @@ def _place(geometry: LineGeometry, index: int, position: Position, notes: list[s
         raise InputError(f"cond={index + 1} has h={position.h:g}, but a bare wire must be above the ground")
     if position.x is None:
         notes.append(f"{geometry}: cond={index + 1} has no x, so it is at 0, as in OpenDSS")
-    if position.unit is None:
+    if position.unit == DEFAULT_FEET:
         notes.append(f"{geometry}: positions with no units are in feet, as in OpenDSS")
-    unit = position.unit or "ft"
+    if position.unit is None:
+        notes.append(f"{geometry}: a position with neither cond nor units is in metres, as in OpenDSS")
+    unit = position.unit or "m"
     return {"x": _metres(position.x or 0.0, unit), "height": _metres(position.h, unit)}
 
 

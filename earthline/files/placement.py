@@ -114,8 +114,7 @@ def _buried(conductors: Sequence[Conductor], ground: Ground) -> set[str]:
                 )
         gap, below, obstacle = clearance(conductor)
         if gap <= _slack(conductor):
-            verb = "touches" if gap >= -_slack(conductor) else "touches or crosses"
-            raise InputError(f"{where} {verb} {obstacle}; change its height or y so that it lies clear of it")
+            raise InputError(f"{where} touches or crosses {obstacle}; change its height or y to clear it")
         if below and conductor.insulation is None:
             raise InputError(
                 f"{where} is buried in the ground but has no insulation; check its height or y, "

@@ -107,6 +107,8 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
 
 def _entry(data: Mapping[str, Any], key: str, kind: type) -> Any:
+    if kind is int and isinstance(data.get(key), float) and data[key].is_integer():
+        return int(data[key])
     if not isinstance(data.get(key), kind) or isinstance(data[key], bool):
         noun = {int: "a whole number", str: "a text", list: "a list", dict: "an object"}[kind]
         raise InputError(f"{key}: {'expected ' + noun if key in data else 'is missing'}")

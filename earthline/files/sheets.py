@@ -21,6 +21,9 @@ _DELIMITERS = ("\t", ";", "|", " ", ",")
 _SAMPLE = 20_000
 _PREAMBLE_ROWS = 1000
 _BRACKETS = re.compile(r"(?P<name>[^(\[]*)[(\[]\s*(?:in )?(?P<unit>[^(\[]*?)\s*[)\]]")
+# A spreadsheet's error, such as #DIV/0!, is a bad value and no comment.
+_COMMENT = re.compile(r"//|%|#(?!N/A|[A-Z/0]+[!?]|#+$)")
+_ACCOUNTING = re.compile(r"\(([0-9.,]+)\)|([0-9.,]+)-")
 _ABOVE_DATUM = re.compile(r"(?i) ?(a\.?m?\.?s\.?l\.?|aod|msl|above .*)$")
 
 
@@ -37,7 +40,7 @@ class Row(NamedTuple):
 
 
 class Column(NamedTuple):
-    """A column that holds numbers. `words` are those of its heading, in lower case and less the unit."""
+    """A column. `words` are those of its heading, in lower case and less the unit."""
 
     position: int
     words: tuple[str, ...]
@@ -51,6 +54,7 @@ class Sheet:
     path: Path
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
+    text_columns: tuple[Column, ...]
 
     def values(self, column: Column, kind: str) -> list[float]:
         """A column in SI units. A unit in a cell goes before that of the header."""
@@ -119,7 +123,9 @@ def read_sheet(path: Path, limit: int) -> Sheet:
         headings = []
     elif delimiter == " " and len(headings) != len(data[0].cells):
         raise InputError(f"{path}: the header does not match the columns; part them with commas or tabs")
-    return Sheet(path, tuple(_column(k, headings[k] if k < len(headings) else "") for k in positions), data)
+    columns = tuple(_column(k, headings[k] if k < len(headings) else "") for k in positions)
+    others = tuple(_column(k, heading) for k, heading in enumerate(headings) if k not in positions)
+    return Sheet(path, columns, data, others)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -136,7 +142,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         cells = [_bare(cell) for cell in given[:_SAMPLE]]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and cells[0].startswith(("#", "//", "%")):
+        if cells and _COMMENT.match(cells[0]):
             cells[0] = cells[0].lstrip("#/% ")
             cells = cells[1:] if delimiter == " " and not cells[0] else cells
             if started or any(map(_is_number, cells)):
@@ -148,8 +154,10 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _bare(cell: str) -> str:
-    """A cell less its spaces, and the marks with which a spreadsheet keeps a number as text."""
+    """A cell less its spaces, and a spreadsheet's marks for a number kept as text or a negative one."""
     cell = cell.strip(" \t\n\u00a0\u200b\ufeff")
+    if negative := _ACCOUNTING.fullmatch(cell):
+        return f"-{negative[1] or negative[2]}"
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.removeprefix("'")
 
 

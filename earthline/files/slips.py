@@ -95,7 +95,7 @@ def _ground_slips(ground: Ground) -> Iterator[str]:
                 "or sea; check that resistivity and conductivity are not swapped"
             )
         if any(value.imag > 0 for value in getattr(layer.soil.law, "resistivities", ())):
-            yield f"{where}, table: a positive imaginary part makes the soil inductive; real soil's is negative"
+            yield f"{where}, table: the imaginary part is positive, but that of real soil is negative"
     heights = ground.skyline[:, 1]
     if ground.interfaces and (heights.min() > 0 or heights.max() < ground.interfaces[0]):
         yield (

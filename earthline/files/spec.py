@@ -21,7 +21,7 @@ from ..units import (
     Voltage,
 )
 from . import limits
-from .keys import Name, OneOrMany, Table, Whole, validate
+from .keys import Name, OneOrMany, Table, Whole
 
 CASE_FORMAT = 1
 
@@ -224,7 +224,7 @@ class CaseSpec(Table):
     def _expand_sweep(cls, value: object) -> object:
         if not isinstance(value, Mapping):
             return value
-        sweep = validate(Sweep, value)
+        sweep = Sweep.model_validate(value)
         # Rounding makes the decades of a sweep come out as 100, not 99.99999999999997.
         inner = [float(f"{hertz:.13g}") for hertz in np.geomspace(sweep.start, sweep.to, sweep.points)[1:-1]]
         return [sweep.start, *inner, sweep.to][: sweep.points]

@@ -106,16 +106,15 @@ def _resistivities(sheet: Sheet, roles: Mapping[str, Column]) -> list[complex] |
 
 
 def _roles(sheet: Sheet, vocabulary: Mapping[str, str]) -> dict[str, Column]:
+    """The column of each role. One with no numbers may take a spare role, and is refused later."""
     roles: dict[str, Column] = {}
-    for column in sheet.columns:
+    for column in (*sheet.columns, *sheet.text_columns):
         role = next(
-            (role for role, words in vocabulary.items() if set(words.split()) & set(column.words)), None
+            (key for key, words in vocabulary.items() if set(words.split()) & set(column.words)), None
         )
-        if role in roles:
+        if role in roles and column in sheet.columns:
             both = " and ".join(repr(" ".join(named.words)) for named in (roles[role], column))
-            raise InputError(
-                f"{sheet.path}: the columns {both} are ambiguous, as either may be {role}; keep one"
-            )
+            raise InputError(f"{sheet.path}: the columns {both} are ambiguous, as either may be {role}")
         if role:
-            roles[role] = column
+            roles.setdefault(role, column)
     return roles

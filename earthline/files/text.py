@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _ODD_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None})
 # tomllib needs time and memory that grow as the square of a dotted key's length.
 _ENDLESS_KEY = re.compile(
@@ -31,7 +32,6 @@ def read_text(path: str | os.PathLike[str], limit: int = limits.TEXT_BYTES) -> s
     """A file's text with "\\n" line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not a {type(path).__name__}")
-    too_large = InputError(f"{path} is too large; the limit is {limit // limits.MEGABYTE} MB")
     data = bytearray()
     try:
         with open(path, "rb") as file:
@@ -43,14 +43,14 @@ def read_text(path: str | os.PathLike[str], limit: int = limits.TEXT_BYTES) -> s
     except (OSError, ValueError) as fault:
         raise InputError(f"cannot read {path}: {getattr(fault, 'strerror', None) or fault}") from None
     if size > limit:
-        raise too_large
+        raise InputError(f"{path} is too large; the limit is {limit // limits.MEGABYTE} MB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a spreadsheet, a document or an archive; save it as plain text or CSV")
     try:
         text = _decoded(data)
     except UnicodeError:
         raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8") from None
-    return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r", "\r"))
+    return re.sub(r"\r\r?\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -106,7 +106,8 @@ def _decoded(data: bytearray) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        # Byte by byte, since a file that two editors have saved may hold both encodings.
+        return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def _quoted_line(text: str, message: str) -> str:
