@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,8 @@ def equivalent_bundles(case: Case) -> Case:
         wires = [wire for keys in tables for wire in _wires(case, keys)]
         name = "+".join(keys["name"] for keys in tables)
         merged.append(tables[0] if len(wires) == 1 else _equivalent(name, wires, case.frequencies[0]))
-    return Case.from_dict({**data, "conductor": merged}, name=case.name)
+    # The wires are thick for their resistance by design, so they earn no warnings of their own.
+    return replace(Case.from_dict({**data, "conductor": merged}, name=case.name), warnings=case.warnings)
 
 
 def _wires(case: Case, keys: dict[str, Any]) -> list[Conductor]:

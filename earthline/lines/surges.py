@@ -25,12 +25,15 @@ from .continuation import continued
 from .ends import Boundary, Ends, Terminals, end_voltages
 from .laplace import Transform
 from .sources import Waveform, waveform_of
+from .waves import Waves
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TRANSIENT_RTOL = 1e-3
-_FEWEST, _USUAL, _MOST_BY_DEFAULT, _MOST = 64, 2048, 16384, 262144
+# With fewer than the fewest samples, the transform's own error passes 1e-3.
+_FEWEST, _USUAL, _MOST_BY_DEFAULT, _MOST = 256, 2048, 16384, 262144
+_LIGHT = 1 / math.sqrt(MU0 * EPS0)
 _MOST_ENTRIES = 30_000_000
 # The window smears a front over about two steps.
 _STEPS_PER_CROSSING, _STEPS_PER_RISE = 40, 10
@@ -122,11 +125,12 @@ def transient(
         name, caveats = solver.name, solution.warnings
         impedance = problem.reduction.series(solution.impedance)
         admittance = problem.reduction.shunt(solution.admittance)
-    _require_passive(name, transform.s, impedance, admittance)
+    _require_decay(name, transform.s, impedance, admittance)
     spectrum = end_voltages(impedance, admittance, metres, near, far) * shape.transform(transform.s)[:, None]
-    at_near, at_far = np.split(volts * transform.invert(spectrum), 2, axis=1)
+    at_near, at_far = np.split(transform.invert(spectrum), 2, axis=1)
+    notes += [*caveats, *(_precursor(name, transform, metres, at_far) if isinstance(line, Case) else ())]
     answer = Transient(
-        name, terminals.rows, transform.time, at_near, at_far, source, metres, (*caveats, *notes)
+        name, terminals.rows, transform.time, volts * at_near, volts * at_far, source, metres, tuple(notes)
     )
     issue(answer.warnings)
     return answer
@@ -148,7 +152,7 @@ def _sampling(
     duration: float, samples: int | None, length: float, waveform: Waveform, size: int
 ) -> tuple[Transform, list[str]]:
     """The transform, by default fine enough for the line's crossing time and the source's front."""
-    details = [("light takes to cross the line", length * math.sqrt(MU0 * EPS0), _STEPS_PER_CROSSING)]
+    details = [("light takes to cross the line", length / _LIGHT, _STEPS_PER_CROSSING)]
     if waveform.rise is not None:
         details.append(("the source takes to rise", waveform.rise, _STEPS_PER_RISE))
     if samples is None:
@@ -168,12 +172,26 @@ def _sampling(
     ]
 
 
-def _require_passive(method: str, s: ComplexArray, impedance: ComplexArray, admittance: ComplexArray) -> None:
-    """A line that makes power has waves that grow, which the transform would return as nonsense."""
-    for label, matrices in (("Z", impedance), ("Y", admittance)):
-        active = np.linalg.eigvalsh(matrices.real)[:, 0] <= 0
-        if active.any():
-            raise UnsupportedError(
-                f"by {method} the line's {label} is not passive at {s[active][0].imag / (2 * math.pi):.3g} Hz, "
-                "which this transient reaches; use another method, fewer samples or a longer duration"
-            )
+def _require_decay(method: str, s: ComplexArray, impedance: ComplexArray, admittance: ComplexArray) -> None:
+    """Waves that grow along the line would come out of the transform as nonsense.
+
+    Z or Y alone may make power, as with displacement current in the soil, while every wave still decays.
+    """
+    suspect = np.linalg.eigvalsh(np.stack([impedance.real, admittance.real]))[..., 0].min(axis=0) <= 0
+    growing = s[suspect][(Waves.of(impedance[suspect], admittance[suspect]).gamma.real <= 0).any(axis=1)]
+    if len(growing):
+        raise UnsupportedError(
+            f"by {method} the line is not passive: a wave grows at {growing[0].imag / (2 * math.pi):.3g} Hz, "
+            "which this transient reaches; use another method, fewer samples or a longer duration"
+        )
+
+
+def _precursor(method: str, transform: Transform, length: float, receiving: RealArray) -> list[str]:
+    """A formula for low frequencies, stretched to high ones, lets a wave outrun light."""
+    early = np.abs(receiving[transform.time < length / _LIGHT - 10 * transform.step]).max(initial=0)
+    if early < 2e-3:
+        return []
+    return [
+        f"by {method}, {early:.1%} of the source arrives before light could: the method does not hold at "
+        "this transient's frequencies; use one that does, such as exact or deri"
+    ]
