@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _MARKERS = "osD^v<>PX"
 _DASHES = ("-", "--", ":", "-.")
 # Below this an error is rounding, and would only stretch the axis.
-_SMALLEST_ERROR = 1e-12
+_SMALLEST_ERROR = 1e-10
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def line_chart(curves: Sequence[Curve], x: Axis, y: Axis) -> Figure:
     from ..plots.style import plain
 
     longest = max((len(curve.label) for curve in curves), default=1)
-    columns = min(max(52 // (longest + 7), 1), 4)
+    columns = min(max(74 // (longest + 8), 1), 4)
     legend_rows = -(-len(curves) // columns)
     figure, axes = _panel(x, y, below=0.17 * legend_rows + 0.1)
     lines = []
@@ -107,7 +107,7 @@ def validity_map(title: str, points: RealArray, errors: RealArray, x: Axis, y: A
     known = np.isfinite(errors)
     decades = np.log10(np.clip(np.where(known, errors, 1.0), 1e-5, 10))
     levels, bands = np.arange(-4, 0.01, 0.25), np.log10(BANDS)
-    shading: dict[str, Any] = {"cmap": colormaps["YlOrRd"], "extend": "both"}
+    shading: dict[str, Any] = {"cmap": colormaps["RdYlBu_r"], "extend": "both"}
     filled: ContourSet
     lines: ContourSet
     along, up = np.unique(points[:, 0]), np.unique(points[:, 1])
@@ -122,12 +122,18 @@ def validity_map(title: str, points: RealArray, errors: RealArray, x: Axis, y: A
         mesh = Triangulation(points[:, 0], points[:, 1], triangles, mask=~known[triangles].all(axis=1))
         filled = axes.tricontourf(mesh, decades, levels, **shading)
         lines = axes.tricontour(mesh, decades, bands, colors="black", linewidths=0.9, linestyles="-")
-    axes.clabel(lines, fmt=lambda decade: share(10**decade), fontsize=8)
+    # One label for each contour, each at another point along it, since contours may run side by side.
+    for band, pieces, along_it in zip(BANDS, lines.allsegs, (0.25, 0.5, 0.75), strict=True):
+        if len(longest := max(pieces, key=len, default=())):
+            tag = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
+            place = longest[int(along_it * len(longest))]
+            axes.text(place[0], place[1], share(band), fontsize=8, ha="center", va="center", bbox=tag)
     if len(points) <= 500:
         axes.plot(*points[known].T, ".", color="0.25", markersize=1.5, clip_on=False)
     axes.plot(*points[~known][:500].T, "x", color="0.25", markersize=4)
     box = axes.get_position()
     bar = figure.colorbar(filled, cax=figure.add_axes((box.x1 + 0.025, box.y0, 0.03, box.height)))
+    bar.ax.hlines(bands, 0, 1, colors="black", linewidth=0.9)
     bar.set_ticks([-4, -3, -2, -1, 0], labels=["0.01 %", "0.1 %", "1 %", "10 %", "100 %"], fontsize=8)
     axes.set_title(plain(title), fontsize=9)
     _ticks(axes, x, y)
@@ -176,6 +182,14 @@ def _ticks(axes: Axes, x: Axis, y: Axis) -> None:
             steps = (1,) if decades > 2.5 else (1, 2, 5)
             line.set_major_locator(ticker.LogLocator(subs=steps) if decades > 0.8 else ticker.MaxNLocator(5))
             line.set_minor_locator(ticker.NullLocator())
-            line.set_major_formatter(lambda value, _: f"{value:g}".replace("e+0", "e").replace("e-0", "e-"))
+            line.set_major_formatter(_tick_text)
         elif isinstance(formatter := line.get_major_formatter(), ticker.ScalarFormatter):
             formatter.set_useOffset(False)
+
+
+def _tick_text(value: float, position: int) -> str:
+    """0.01 and 5000, but 1e-4 and 1e5. Matplotlib's own powers of ten are slow to typeset."""
+    if value <= 0 or 0.00099 < value < 99_999:
+        return f"{value:g}"
+    digits, exponent = f"{value:e}".split("e")
+    return f"{float(digits):g}e{int(exponent)}"

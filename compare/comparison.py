@@ -22,15 +22,13 @@ from ..result_tables import csv_text
 from ..solving import check_rtol
 from .comparison_tables import TIDY_COLUMNS, agreement_table, error_table, tidy_rows
 from .report import Report, Reportable, unique
-from .scoring import CaseComparison
+from .scoring import CaseComparison, Entry
 from .solves import (
     NOT_APPLICABLE,
-    Failure,
     Options,
     Outcome,
     Solved,
     Tally,
-    admitted,
     attempt,
     chosen_methods,
     references,
@@ -77,14 +75,12 @@ class Comparison(Reportable):
 
     def misses(self, limit: float) -> list[str]:
         """A sentence for each method whose error of R or L is above the limit, or whose solve failed."""
-        found = []
-        for compared in self.cases:
-            for entry in compared.entries:
-                if entry.result is not None and entry.error.max() > limit:
-                    found.append(f"{entry.label} is {share(entry.error.max())} off on {compared.name}")
-                elif entry.result is None and entry.status != NOT_APPLICABLE:
-                    found.append(f"{entry.label} {entry.status} on {compared.name}")
-        return found
+        return [
+            f"{entry.label} is {share(entry.error.max())} off on {name}"
+            if entry.result
+            else f"{entry.label} {entry.status} on {name}"
+            for name, entry in self._missing(limit)
+        ]
 
     def verdict(self) -> list[str]:
         sentences = [*self._against_limit(), *verdict(self._scores(), self._reference(), self.tolerance)]
@@ -126,6 +122,12 @@ class Comparison(Reportable):
 
         return pandas.DataFrame(list(tidy_rows(self.cases)), columns=list(TIDY_COLUMNS))
 
+    def _missing(self, limit: float) -> Iterator[tuple[str, Entry]]:
+        for compared in self.cases:
+            for entry in compared.entries:
+                if entry.status != NOT_APPLICABLE and (entry.result is None or entry.error.max() > limit):
+                    yield compared.name, entry
+
     def _reference(self) -> str:
         names = list(dict.fromkeys(compared.reference.label for compared in self.cases))
         return names[0] if len(names) == 1 else f"the reference ({' or '.join(names)})"
@@ -151,8 +153,8 @@ class Comparison(Reportable):
     def _against_limit(self) -> Iterator[str]:
         if self.tolerance is None:
             return
-        if misses := self.misses(self.tolerance):
-            yield f"The limit of {share(self.tolerance)} is missed: {'; '.join(misses)}."
+        if names := dict.fromkeys(entry.label for _, entry in self._missing(self.tolerance)):
+            yield f"The limit of {share(self.tolerance)} is missed by {listed(names)}."
         elif any(entry.status == "ok" for compared in self.cases for entry in compared.entries):
             yield f"Every method that applies is within the limit of {share(self.tolerance)}."
 
@@ -187,8 +189,8 @@ def compare(
     """Solve cases, or case files, by each method, and find the errors against `reference`.
 
     By default the reference is the most accurate method that takes the case, whether it is among
-    `methods` or not. With `flatten`, a method that refuses the real ground gets its flat, top-soil
-    stand-in. `tolerance` is the error that the verdict holds the methods to.
+    `methods` or not. With `flatten`, the formulas solve the case's flat, top-soil stand-in.
+    `tolerance` is the error that the verdict holds the methods to.
     """
     check_rtol(rtol)
     if tolerance is not None and not 0 <= tolerance < float("inf"):
@@ -203,8 +205,8 @@ def compare(
     standard = None if reference is None else get_method(reference)
     for case in loaded:
         Reduction.of(case, reduce)
-        if standard is not None and isinstance(refusal := admitted(case, standard, flatten), Failure):
-            raise UnsupportedError(f"the reference {standard.name} cannot take {case.name}: {refusal.cause}")
+        if standard is not None and (refusal := standard.refusal(case)):
+            raise UnsupportedError(f"the reference {standard.name} cannot take {case.name}: {refusal}")
 
     total, compared = len(loaded) * (len(solvers) + 1), []
     for number, (name, case) in enumerate(zip(unique([case.name for case in loaded]), loaded, strict=True)):
@@ -225,7 +227,7 @@ def solve_reference(case: Case, named: Method | None, options: Options) -> tuple
     outcomes: dict[str, Outcome] = {}
     reasons = []
     for method in references([case]) if named is None else [named]:
-        outcome = outcomes[method.name] = attempt(partial(solve_case, case, method, options))
+        outcome = outcomes[method.name] = attempt(partial(solve_case, case, method, options.for_reference))
         if isinstance(outcome, Solved):
             return outcomes, outcome
         reasons.append(f"{method.name}: {outcome.cause}")

@@ -46,11 +46,9 @@ def case_sections(cases: Sequence[CaseComparison], command: str) -> list[Section
     for compared in cases:
         name, case = compared.name, compared.case
         solved_by = [entry.method for entry, _ in compared.solved]
-        drawings = [cross_section(name, case), *sweep_charts(compared, styles)]
-        drawings += current_density(name, case, solved_by)
-        sections.append(
-            Section(name, tables=[error_table(compared), frequency_table(compared)], drawings=drawings)
-        )
+        tables = [error_table(compared), frequency_table(compared)]
+        drawings = [*sweep_charts(compared, styles), *current_density(name, case, solved_by)]
+        sections.append(Section(name, opening=[cross_section(name, case)], tables=tables, drawings=drawings))
         for entry, result in compared.solved:
             seconds.setdefault(entry.method, []).append(result.seconds)
     if (agreement := agreement_table(cases)).rows:

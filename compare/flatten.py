@@ -11,9 +11,10 @@ from ..model.ground import Ground
 def flat_stand_in(case: Case) -> Case:
     """The case on level ground of its top soil, each conductor at its own height above the surface.
 
-    A bundle moves as a whole, and so does a tube with all that it holds.
+    A bundle moves as a whole, and so does a tube with all that it holds. Where the ground is level and
+    uniform already, the case is its own stand-in.
     """
-    if case.ground is None:
+    if case.ground is None or (len(case.ground.soils) == 1 and case.ground.flat_level is not None):
         return case
     data = case.to_dict()
     ground = data["ground"]

@@ -64,6 +64,8 @@ class Section:
     tables: Sequence[Table] = ()
     drawings: Sequence[Drawing] = ()
     listings: Sequence[tuple[str, str]] = ()
+    opening: Sequence[Drawing] = ()
+    """Drawings that come before all else."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,7 @@ class Report:
             write_atomically(Path(folder, f"{name}.tex"), table.to_latex() + "\n")
 
     def _drawings(self) -> dict[str, Drawing]:
-        drawings = [drawing for section in self.sections for drawing in section.drawings]
+        drawings = [drawing for section in self.sections for drawing in (*section.opening, *section.drawings)]
         return dict(zip(_file_names([drawing.name for drawing in drawings]), drawings, strict=True))
 
     def _html(self, images: Mapping[int, Mapping[str, bytes] | Failure]) -> str:

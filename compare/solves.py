@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from ..errors import EarthlineError, InputError
@@ -54,6 +54,11 @@ class Options:
     reduce: str | None = None
     flatten: bool = False
 
+    @property
+    def for_reference(self) -> Options:
+        """The reference always solves the real ground."""
+        return replace(self, flatten=False)
+
 
 def attempt(task: Callable[[], Value]) -> Value | Failure:
     """The task's value, or the reason that it has none."""
@@ -70,20 +75,22 @@ def run_here(tasks: Iterable[tuple[Tag, Callable[[], Value]]]) -> Iterator[tuple
     return ((tag, attempt(task)) for tag, task in tasks)
 
 
+def is_formula(method: Method) -> bool:
+    """Whether this is a formula that an engineer would give flat, uniform ground to."""
+    return method.backend == "analytic" and method.name != "exact"
+
+
 def admitted(case: Case, method: Method, flatten: bool) -> Case | Failure:
-    """The case that the method will be given: the true one, or else its flat stand-in if that is allowed."""
+    """The case that the method is given. With `flatten`, a formula gets the flat stand-in, and so does
+    any other method that refuses the real ground."""
     reason = method.refusal(case)
-    if reason is None:
-        return case
-    if flatten and case.ground is not None:
+    if flatten and (reason or is_formula(method)):
         try:
-            stand_in = flat_stand_in(case)
+            case = flat_stand_in(case)
         except InputError as fault:
-            return Failure(NOT_APPLICABLE, f"{reason}; and the case has no flat stand-in: {fault}")
-        reason = method.refusal(stand_in)
-        if reason is None:
-            return stand_in
-    return Failure(NOT_APPLICABLE, reason)
+            return Failure(NOT_APPLICABLE, f"the case has no flat stand-in: {fault}")
+        reason = method.refusal(case)
+    return Failure(NOT_APPLICABLE, reason) if reason else case
 
 
 def solve_case(case: Case, method: str | Method, options: Options) -> Outcome:

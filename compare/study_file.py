@@ -25,7 +25,7 @@ from ..reduction import Reduction
 from ..registry import get_method
 from ..solving import check_rtol
 from ..units import Ratio, parse_quantity
-from .solves import Failure, Options, admitted, chosen_methods, references
+from .solves import Options, chosen_methods, references
 from .variables import MOST_COMBINATIONS, Variable, cell, varied_keys
 
 FORMAT = 1
@@ -95,7 +95,7 @@ class Study:
         seed = spec.sample.seed if spec.sample else None
         files = Path(folder).resolve() if any(variable.names_files for variable in variables) else None
         draft = cls(name, case, variables, count, methods, methods[0], options, timeout, seed, {}, files)
-        reference = _reference(spec.reference, draft._probes(), options)
+        reference = _reference(spec.reference, draft._probes())
         source = {
             "case": f"{case.name}.toml",
             "methods": [method.name for method in methods],
@@ -114,6 +114,10 @@ class Study:
         """The methods, and the reference if it is not among them."""
         listed = any(method.name == self.reference.name for method in self.methods)
         return self.methods if listed else (*self.methods, self.reference)
+
+    def options_for(self, method: str) -> Options:
+        """The options that this method solves with."""
+        return self.options.for_reference if method == self.reference.name else self.options
 
     def values(self, combination: int) -> tuple[Any, ...]:
         """The value of each varied key. In a grid the last key changes fastest."""
@@ -213,17 +217,15 @@ def _variables(spec: _StudySpec, case: Case) -> tuple[Variable, ...]:
     return tuple(variables)
 
 
-def _reference(name: str | None, probes: Sequence[Case], options: Options) -> Method:
+def _reference(name: str | None, probes: Sequence[Case]) -> Method:
     if name is None:
         for method in references(probes):
             return method
         raise UnsupportedError("reference: no method takes every case of this study; name one")
     method = get_method(name)
-    given = [admitted(case, method, options.flatten) for case in probes]
-    if isinstance(given[0], Failure) and all(isinstance(case, Failure) for case in given):
-        raise UnsupportedError(
-            f"the reference {method.name} cannot take this study's cases: {given[0].cause}"
-        )
+    refusals = [method.refusal(case) for case in probes]
+    if all(refusals):
+        raise UnsupportedError(f"the reference {method.name} cannot take this study's cases: {refusals[0]}")
     return method
 
 

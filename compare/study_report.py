@@ -65,9 +65,9 @@ def study_sections(
         )
     if seconds := {r.label: r.seconds / r.solved for r in summary.records.values() if r.solved}:
         sections.append(cost_section(seconds))
-    command = command_line("study", f"{study.name}.toml", "-o", study.name)
-    listing = (f"{study.name}.toml", tomli_w.dumps(study.source))
-    return [*sections, inputs_section(command, {study.case.name: study.case}, summary.records, [listing])]
+    command = command_line("study", "study.toml", "-o", "results")
+    listing = ("study.toml", tomli_w.dumps({**study.source, "case": "case.toml"}))
+    return [*sections, inputs_section(command, {"case": study.case}, summary.records, [listing])]
 
 
 def _axis(study: Study, variable: Variable) -> tuple[Axis, RealArray]:
@@ -89,6 +89,11 @@ def _axis(study: Study, variable: Variable) -> tuple[Axis, RealArray]:
     return axis, positions[np.arange(study.count) // stride % len(positions)]
 
 
+def _stem(axis: Axis) -> str:
+    """An axis' label without its unit, for a file's name."""
+    return axis.label.partition(" (")[0]
+
+
 def _largest(places: RealArray, errors: RealArray) -> tuple[RealArray, RealArray]:
     """The different places, and the largest known error at each."""
     distinct, owner = np.unique(places, axis=0, return_inverse=True)
@@ -105,7 +110,7 @@ def _trends(
         joined = study.seed is None and not axis.names
         curves = [Curve(r.label, *_largest(positions, r.errors), styles[r.method], joined) for r in rivals]
         caption = f"The largest error at each value of {axis.label}."
-        yield Drawing(f"error-against-{axis.label}", caption, partial(line_chart, curves, axis, _ERROR))
+        yield Drawing(f"error-against-{_stem(axis)}", caption, partial(line_chart, curves, axis, _ERROR))
     curves = [Curve.through(r.label, r.by_frequency.items(), styles[r.method]) for r in rivals]
     chart = partial(line_chart, curves, FREQUENCY, _ERROR)
     yield Drawing("error-against-frequency", "The largest error at each frequency.", chart)
@@ -133,4 +138,4 @@ def _maps(
                 title = f"{record.label} against {study.reference.name}"
                 caption = f"The largest error of {record.label} over {x.label} and {y.label}."
                 chart = partial(validity_map, title, points, largest, x, y)
-                yield Drawing(f"map-{record.method}-{x.label}-{y.label}", caption, chart)
+                yield Drawing(f"map-{record.method}-{_stem(x)}-{_stem(y)}", caption, chart)

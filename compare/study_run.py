@@ -14,6 +14,7 @@ from typing import Any
 from ..errors import InputError
 from ..model.case import Case
 from ..reduction import Reduction
+from ..registry import get_method
 from ..result_tables import csv_text
 from ..units import parse_quantity
 from ..version import VERSION
@@ -23,7 +24,7 @@ from .extensions import Extensions
 from .pool import Pool, worker_count
 from .report import check_figure_format
 from .scoring import CaseComparison
-from .solves import Failure, Options, Outcome, Solved, Tally, solve_case, unwatched
+from .solves import Failure, Options, Outcome, Solved, Tally, is_formula, solve_case, unwatched
 from .store import Store, digest, encode
 from .study_file import Study, load_study
 from .study_results import StudyResults
@@ -88,8 +89,8 @@ class _Plan:
         self.study = study
         self.total = study.count * len(study.solvers)
         self._settings = {
-            method.name: digest([method.name, asdict(study.options), VERSION, extensions.mark(method.name)])
-            for method in study.solvers
+            name: digest([name, asdict(study.options_for(name)), VERSION, extensions.mark(name)])
+            for name in (method.name for method in study.solvers)
         }
 
     def keys(self, tables: Mapping[str, Any]) -> dict[str, str]:
@@ -115,7 +116,12 @@ def _solve(plan: _Plan, store: Store, workers: Pool | Cluster, progress: Tally) 
     study = plan.study
     reused = plan.total - sum(1 for _ in plan.missing(store))
     tasks = (
-        (key, partial(solve_tables, json.dumps(tables, default=str), study.folder, method, study.options))
+        (
+            key,
+            partial(
+                solve_tables, json.dumps(tables, default=str), study.folder, method, study.options_for(method)
+            ),
+        )
         for key, tables, method in plan.missing(store)
     )
     progress(reused, plan.total, "solving")
@@ -133,7 +139,11 @@ def solve_tables(tables: str, folder: Path | None, method: str, options: Options
     except InputError as fault:
         return Failure("invalid", str(fault))
     outcome = solve_case(case, method, options)
-    return outcome if isinstance(outcome, Failure) else encode(outcome)
+    if isinstance(outcome, Failure):
+        return outcome
+    # A formula keeps one label through the table, even where the real ground is its own stand-in.
+    flattened = outcome.flattened or (options.flatten and is_formula(get_method(method)))
+    return encode(Solved(outcome.result, flattened))
 
 
 @lru_cache(maxsize=1)

@@ -27,7 +27,9 @@ _KINDS = {
     "frequencies": "frequency",
     "resistance": "resistance per length",
 }
-_UNITS = {"length": "m", "frequency": "Hz", "resistivity": "Ω·m", "conductivity": "S/m", "angle": "°"}
+_LENGTHS = {"x", "y", "height", "width", "thickness", "radius", "diameter", "inner_radius", "gmr"}
+_LENGTHS |= {"spacing", "sag", "span"}
+_UNITS = {"frequency": "Hz", "resistivity": "Ω·m", "conductivity": "S/m", "angle": "°"}
 _UNITS |= {"current": "A", "voltage": "V", "resistance per length": "Ω/m"}
 _WORDS = ("name", "phase", "model", "kind", "file", "table", "reference")
 # A case gives one key of each pair, so a varied one takes the other's place.
@@ -81,9 +83,7 @@ class Variable:
     def label(self) -> str:
         """The key with its unit, where that is known."""
         leaf = _leaf(self.places[0])
-        # The keys of a user's own kind of surface may measure anything.
-        is_length = "surface" not in self.places[0] or leaf in ("width", "height", "x")
-        unit = _UNITS.get(_KINDS.get(leaf, "length" * is_length))
+        unit = "m" if leaf in _LENGTHS else _UNITS.get(_KINDS.get(leaf, ""))
         return f"{self.key} ({unit})" if unit else self.key
 
     @property
@@ -174,10 +174,11 @@ def _with(node: Any, place: Place, value: Any, rival: str) -> Any:
 
 def _in_si(value: Any, leaf: str, where: str) -> Any:
     value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-    if isinstance(value, list | dict | bool) or (isinstance(value, str) and not split_quantity(value)):
+    if isinstance(value, list | dict | bool) or leaf in _WORDS:
         return value
-    if leaf in _WORDS:
-        return str(value)
+    # A user's own kind of surface may take words under any key.
+    if isinstance(value, str) and leaf not in (*_KINDS, *_LENGTHS) and not split_quantity(value):
+        return value
     number = parse_quantity(value, _KINDS.get(leaf, "length"), where)
     return value if isinstance(value, int) else number
 

@@ -42,15 +42,17 @@ def _agreement(rivals: Sequence[Score], reference: str) -> Iterator[str]:
         if not band:
             continue
         worst, one = band[-1], len(band) == 1
-        names = listed(score.method if one else f"{score.method} ({share(score.error)})" for score in band)
         if high == BANDS[0]:
             names = listed(score.method for score in band)
-            yield f"{names} {'agrees' if one else 'agree'} with {reference} to {share(worst.error)}."
+            extent = f"to {share(worst.error)}" if worst.error else "in every digit"
+            yield f"{names} {'agrees' if one else 'agree'} with {reference} {extent}."
         elif one:
-            yield f"{names} differs from {reference} by up to {share(worst.error)}, {worst.where}."
+            yield f"{worst.method} differs from {reference} by up to {share(worst.error)}, {worst.where}."
         else:
-            extent = f"more than {share(low)}" if high == math.inf else f"{share(low)} to {share(high)}"
-            yield f"{names} differ from {reference} by {extent}; {worst.method} most, {worst.where}."
+            first, *others = band
+            parts = [f"{first.method} differs from {reference} by up to {share(first.error)}"]
+            parts += [f"{score.method} by {share(score.error)}" for score in others]
+            yield f"{listed(parts)}, the last {worst.where}."
 
 
 def _cheapest(scores: Sequence[Score], tolerances: Sequence[float]) -> Iterator[str]:

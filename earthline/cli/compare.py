@@ -56,7 +56,7 @@ def command(
         str | None, typer.Option(metavar="phase|sequence", help="Compare phase or sequence values.")
     ] = None,
     flatten: Annotated[
-        bool, typer.Option("--flatten", help="Give flat ground of the top soil to a method that needs it.")
+        bool, typer.Option("--flatten", help="Run the formulas on flat ground of the top soil.")
     ] = False,
     fail_above: Annotated[
         float | None, typer.Option(metavar="ERROR", help="Exit with 1 if an error of R or L is above this.")
