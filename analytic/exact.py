@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import ComplexArray, IndexArray, RealArray
 from ..method import Estimate, Problem, Solution, UnitFields
 from ..model.case import Case
+from ..model.conductor import Metal
 from . import ranges
 from .base import AnalyticMethod, field_points, mirrored, refuse_points, upper
 from .electric import ElectricField
@@ -89,7 +90,9 @@ class _Series:
     @cached_property
     def _magnetic_orders(self) -> IndexArray:
         outsides = np.where(self.layout.in_soil, self.layout.reaches, self.layout.radii)
-        return sufficient_orders(self.layout, outsides, self.target / _MARGIN)
+        # A datasheet wire carries no eddy currents, though the hole that it makes in the soil scatters.
+        responds = self.layout.in_soil | [isinstance(c.material, Metal) for c in self.layout.case.conductors]
+        return np.where(responds, sufficient_orders(self.layout, outsides, self.target / _MARGIN), 0)
 
     @cached_property
     def magnetic(self) -> list[MagneticField]:
@@ -134,7 +137,7 @@ class _Series:
 
         laws = [layer.soil.law for layer in self.layout.layers]
         if all(law is None or law.causal for law in laws):
-            impedance, spread = swept(solve, s, self.problem.series_error, self.target / 10)
+            impedance, spread = swept(solve, s, self.problem.series_error, self.target)
         else:
             impedance, spread = solve(s)
         estimate = Estimate(spread, np.full(len(s), self.target))

@@ -20,6 +20,8 @@ from .translation import direct, image
 
 # The most entries that a stack of coupling matrices may have.
 _BLOCK = 1_000_000
+# Echoes are added while each is this much weaker than the last, until they are this weak.
+_FAST, _SETTLED = 0.02, 1e-10
 
 
 @dataclass(frozen=True)
@@ -99,15 +101,26 @@ class MagneticField:
         given, count = len(self.highest), len(self._sources)
         emitted = np.zeros((len(s), len(self.modes), given), dtype=complex)
         emitted[:, :count] = self._sources
-        if len(self.modes) > given:
-            reflected, transmitted = self._responses(s)[:, :, given:, None]
-            answers = reflected * coupling[:, given:]
-            if self.faces.inward.any():
-                answers += transmitted * coupling[:, self.faces.opposites(self.modes)[given:]]
-            driven = answers[..., :count] @ self._sources
-            diagonal = np.arange(len(self.modes) - given)
-            answers[:, diagonal, diagonal + given] -= 1
-            emitted[:, given:] -= np.linalg.solve(answers[..., given:], driven)
+        if len(self.modes) == given:
+            return emitted
+        reflected, transmitted = self._responses(s)[:, :, given:, None]
+        opposites, walls = self.faces.opposites(self.modes)[given:], self.faces.inward.any()
+
+        def answer(received: ComplexArray) -> ComplexArray:
+            own = reflected * received[:, given:]
+            return np.asarray(own + transmitted * received[:, opposites] if walls else own)
+
+        first = change = answer(coupling[..., :count] @ self._sources)
+        # Between well-spaced conductors the echoes die so fast that adding them up beats a factorisation.
+        echoes, size = first.copy(), np.abs(first).max()
+        while size > _SETTLED:
+            change = answer(coupling[..., given:] @ change)
+            echoes += change
+            size, last = np.abs(change).max(), size
+            if size > _FAST * last:
+                echoes = np.linalg.solve(np.eye(len(opposites)) - answer(coupling[..., given:]), first)
+                break
+        emitted[:, given:] += echoes
         return emitted
 
     def _responses(self, s: ComplexArray) -> ComplexArray:
