@@ -17,8 +17,8 @@ from ..model.conductor import Conductor, Insulation, Metal, Round
 from ..model.soil import Soil
 
 AIR = 0
-# Coatings may touch. Thinning each by this share opens the cusps, which no mesh can fill.
-_THINNING = 1e-4
+# Coatings may touch. Thinning those by this share opens the cusps, which no mesh can fill.
+_THINNING = 2e-5
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,10 @@ class Section:
         self.case = case
         # In order of place, so that the order in the file cannot change the mesh.
         ordered = sorted(case.conductors, key=lambda c: (-c.reach, c.x, c.y))
-        self.conductors = [_with_mesh_coating(conductor, case) for conductor in ordered]
-        centres = np.array([conductor.centre for conductor in self.conductors])
+        centres = np.array([conductor.centre for conductor in ordered])
         self.origin = _middle(centres)
         self.centres = centres - self.origin
-        self.reaches = np.array([conductor.reach for conductor in self.conductors])
+        self.reaches = np.array([conductor.reach for conductor in ordered])
         features = np.concatenate([self._features(), watched])
         middle = _middle(features)
         self.middle = middle - self.origin
@@ -76,6 +75,7 @@ class Section:
         if ground := case.ground:
             self.ground_shapes = outlines.ground_regions(ground, self.box)
             self.regions += [Region(n, soil=soil) for n, soil in zip(ground.names, ground.soils, strict=True)]
+        self.conductors = [_thinned(c) if self._touches(c) else c for c in ordered]
         self._metal_region = {}
         for conductor in self.conductors:
             self._metal_region[conductor.name] = len(self.regions)
@@ -116,13 +116,27 @@ class Section:
         """From each point to each conductor's position, as [point, conductor]."""
         return np.asarray(np.maximum(np.abs(points[:, None] - self.centres), self.reaches))
 
+    def _touches(self, conductor: Conductor) -> bool:
+        """Whether a coating meets another line at a cusp."""
+        if not conductor.coating or fills_bore(conductor, self.case):
+            return False
+        lines = [shape.boundary for shape in self.ground_shapes if not shape.is_empty]
+        for other in self.case.conductors:
+            if other.name == conductor.inside:
+                lines.append(outlines.metal(other).boundary)
+            elif other is not conductor and abs(other.centre - conductor.centre) < 1.01 * (
+                other.reach + conductor.reach
+            ):
+                lines.append(outlines.jacket(other).boundary)
+        return bool(shapely.dwithin(outlines.jacket(conductor).boundary, lines, _shaving(conductor)).any())
+
     def _features(self) -> ComplexArray:
         def extent(centre: complex, shape: Round | object, margin: float) -> ComplexArray:
             corners = np.array([complex(*point) for point in getattr(shape, "points", [(0, 0)])])
             margin += getattr(shape, "radius", 0.0)
             return np.concatenate([centre + corners + side * margin * (1 + 1j) for side in (-1, 1)])
 
-        parts = [extent(c.centre, c.shape, c.coating) for c in self.conductors]
+        parts = [extent(c.centre, c.shape, c.coating) for c in self.case.conductors]
         if ground := self.case.ground:
             parts += [extent(body.centre, body.shape, 0.0) for body in ground.bodies]
             parts.append(self.origin.real + 1j * np.array([ground.skyline[0, 1], *ground.interfaces]))
@@ -138,15 +152,19 @@ def fills_bore(conductor: Conductor, case: Case) -> bool:
     tube = case.conductor(conductor.inside)
     assert isinstance(tube.shape, Round)
     play = abs(tube.shape.inner_radius - conductor.reach) + abs(tube.centre - conductor.centre)
-    return play < 0.1 * _THINNING * conductor.coating
+    return play < _THINNING * conductor.coating
 
 
-def _with_mesh_coating(conductor: Conductor, case: Case) -> Conductor:
+def _shaving(conductor: Conductor) -> float:
+    """How much a coating that touches loses: more than the polygons that stand for circles stray."""
+    return min(max(_THINNING * conductor.coating, 4e-6 * conductor.reach), 0.01 * conductor.coating)
+
+
+def _thinned(conductor: Conductor) -> Conductor:
     """The conductor with its coating thinned, and the permittivity that keeps the radial capacitance."""
-    if conductor.insulation is None or fills_bore(conductor, case):
-        return conductor
+    assert conductor.insulation is not None
     thickness, permittivity = conductor.insulation.thickness, conductor.insulation.permittivity
-    thinned = thickness - min(max(_THINNING * thickness, 4e-6 * conductor.reach), 0.01 * thickness)
+    thinned = thickness - _shaving(conductor)
     radius = outlines.outline(conductor).length / (2 * math.pi)
     whole, kept = math.log1p(thickness / radius), math.log1p(thinned / radius)
     # Soil takes the place of what is shaved off a buried coating, and air that of any other.

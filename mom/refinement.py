@@ -1,0 +1,142 @@
+"""Adapt the patches, solve at three levels, and extrapolate, until the estimate meets the tolerance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array, ComplexArray
+from ..method import Estimate, Problem
+from .adaptation import Indicators, indicators, refined, sampled
+from .parts import Parts
+from .patches import Patch
+from .seeding import seed_patches
+from .sweep import Sweep, sweep
+from .system import System
+
+MOST_CELLS = 8100
+"""The kernel and one factorisation then take 1.05 GB."""
+_MOST_ADAPTATIONS = 40
+# The error left by extrapolation, from the last step between extrapolations and from the patches' indicators.
+# Either alone can miss it: steps cancel between patches, and indicators know nothing of mutual terms.
+_STEP_SHARE = 0.3
+_INDICATOR_SHARE = 0.004
+_TRUNCATION = 2e-6
+"""A bound on what the soil's edges and the kernel's series cost."""
+
+Reader = Callable[[System, Sweep], Array]
+"""Takes further values from a solved level, as [frequency, ...], to be extrapolated along with Z."""
+
+
+@dataclass(frozen=True, eq=False)
+class Converged:
+    impedance: ComplexArray
+    estimate: Estimate
+    unknowns: int
+    readings: Array
+
+
+def converge(
+    problem: Problem, watched: ComplexArray | None = None, reader: Reader | None = None
+) -> Converged:
+    """Z to `problem.rtol`, or the best within the budget. A band too wide for one set of cells is halved."""
+    parts = Parts(problem.case, problem.s, watched)
+    divisible = np.abs(problem.s).max() > 3 * np.abs(problem.s).min()
+    most = MOST_CELLS // 9
+    patches, threshold = first_patches(parts, problem), first_threshold(problem.rtol)
+    patches = adapt(parts, patches, problem, threshold, most)
+    while True:
+        full = len(patches) >= most - 2
+        if full and divisible:
+            return _in_halves(problem, watched, reader)
+        result, found = _extrapolate(parts, patches, problem, reader)
+        error = float(result.estimate.error(result.impedance, problem.reduction).max())
+        if found is None or full or error <= max(problem.rtol, 2 * _TRUNCATION):
+            return result
+        count, threshold = len(patches), threshold * max(0.7 * (problem.rtol / error) ** 1.5, 0.05)
+        # Each round must be worth its solves.
+        worst = np.sort(found.errors.max(axis=1))
+        patches = refined(patches, found, threshold := min(threshold, worst[-1 - count // 8]), most)
+        if error > 4 * problem.rtol:
+            patches = adapt(parts, patches, problem, threshold, most)
+        if len(patches) == count:
+            return result
+
+
+def first_patches(parts: Parts, problem: Problem) -> list[Patch]:
+    return seed_patches(parts, problem.s, 0.5 * min(problem.rtol, 1e-2) ** 0.5, MOST_CELLS // 4)
+
+
+def first_threshold(rtol: float) -> float:
+    """The indicator above which a patch is split, as a first try at a tolerance."""
+    return 4e-5 * (min(rtol, 1e-2) / 1e-4) ** 1.3
+
+
+def adapt(parts: Parts, patches: list[Patch], problem: Problem, threshold: float, most: int) -> list[Patch]:
+    """Split patches until next to none is above the threshold."""
+    s = problem.s[sampled(problem.s)]
+    for _ in range(_MOST_ADAPTATIONS if patches else 0):
+        if len(patches) >= most - 2:
+            break
+        problem.progress(f"mom: adapting {4 * len(patches):,} cells")
+        system = System(parts, patches, s, 1e-4, 2)
+        found = indicators(system, sweep(system, s, 1e-4), s, 2)
+        patches = refined(patches, found, threshold, most)
+        if found.errors.max() < 6 * threshold:
+            break
+    return patches
+
+
+def extrapolated(values: Sequence[Array], levels: Sequence[int]) -> Array:
+    """Richardson's limit of values whose error is a series in 1/level²."""
+    squares = np.array(levels, dtype=float) ** 2
+    weights = [np.prod([own / (own - other) for other in squares if other != own]) for own in squares]
+    return np.asarray(sum(weight * value for weight, value in zip(weights, values, strict=True)))
+
+
+def _extrapolate(
+    parts: Parts, patches: list[Patch], problem: Problem, reader: Reader | None
+) -> tuple[Converged, Indicators | None]:
+    """Three levels where they fit. Rings alone are cheap, and go on until the tolerance is met."""
+    last = 8 if not patches else 3 if 9 * len(patches) <= MOST_CELLS else 2
+    tolerance = 1e-9 if reader else max(problem.rtol / 100, 1e-9)
+    levels, impedances, readings, found = [], [], [], None
+    for level in range(1, last + 1):
+        problem.progress(f"mom: level {level}, {level**2 * len(patches):,} cells")
+        system = System(parts, patches, problem.s, problem.rtol / 100, level)
+        solved = sweep(system, problem.s, tolerance, problem.series_error)
+        levels.append(level)
+        impedances.append(solved.impedance)
+        readings.append(reader(system, solved) if reader else np.empty((len(problem.s), 0)))
+        if level < min(last, 3):
+            continue
+        floor = solved.model_error + 2 * system.multipoles.truncation + 1e-8
+        if patches:
+            found = indicators(system, solved, problem.s, level)
+            floor += _TRUNCATION + _INDICATOR_SHARE * (3 / level) ** 4 * found.totals
+        step = extrapolated(impedances[-2:], levels[-2:]) - extrapolated(impedances[-3:-1], levels[-3:-1])
+        best, estimate = extrapolated(impedances[-3:], levels[-3:]), Estimate(_STEP_SHARE * step, floor)
+        if estimate.error(best, problem.reduction).max() <= problem.rtol:
+            break
+    return Converged(best, estimate, system.unknowns, extrapolated(readings[-2:], levels[-2:])), found
+
+
+def _in_halves(problem: Problem, watched: ComplexArray | None, reader: Reader | None) -> Converged:
+    sizes = np.abs(problem.s)
+    low = sizes < np.sqrt(sizes.min() * sizes.max())
+    first, second = (converge(replace(problem, s=problem.s[half]), watched, reader) for half in (low, ~low))
+    back = np.argsort(np.append(np.flatnonzero(low), np.flatnonzero(~low)))
+
+    def joined(one: Array, other: Array) -> Array:
+        return np.concatenate([one, other])[back]
+
+    estimate = Estimate(
+        joined(first.estimate.spread, second.estimate.spread),
+        joined(first.estimate.floor, second.estimate.floor),
+    )
+    unknowns = max(first.unknowns, second.unknowns)
+    return Converged(
+        joined(first.impedance, second.impedance), estimate, unknowns, joined(first.readings, second.readings)
+    )

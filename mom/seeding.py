@@ -1,0 +1,142 @@
+"""The first patches: fine enough in shape and near conductors that the solution can steer the rest."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..arrays import ComplexArray
+from ..errors import UnsupportedError
+from .parts import Area, Parts
+from .patches import MISFIT_SHARE, Patch, decompose
+
+_THICKEST_SKIN = 3
+"""In skin depths."""
+
+
+def seed_patches(parts: Parts, s: ComplexArray, roughness: float, most: int) -> list[Patch]:
+    """`roughness` is the misfit that an outline may have, over its distance from the conductors."""
+    done: list[Patch] = []
+    for index, area in enumerate(parts.areas):
+        rule = _Rule(parts, area, float(area.skin_depths(s).min()), roughness)
+        waiting = [
+            part for piece in _pieces(parts, area) for p in decompose(index, piece) for part in rule.opened(p)
+        ]
+        while waiting:
+            patch = waiting.pop()
+            if halves := rule.split(patch):
+                waiting += halves
+            else:
+                done.append(patch)
+            if len(done) + len(waiting) > most:
+                raise UnsupportedError(
+                    f"this case is too large for mom: its outlines alone need more than {4 * most:,} cells, or "
+                    "2 GB. Loosen rtol, thin out the profile or polygons, model fewer conductors, or use fem"
+                )
+    return done
+
+
+def _pieces(parts: Parts, area: Area) -> list[shapely.Geometry]:
+    """A layer is cut below the features, where the walls that they raise can end."""
+    left, bottom, right, top = area.shape.bounds
+    upper = shapely.box(left, parts.floor, right, max(top, parts.floor) + 1)
+    if area.boundless and bottom < 2 * parts.floor and parts.floor / 2 < top:
+        if len(list(decompose(0, area.shape))) > 1:
+            return [area.shape & upper, area.shape - upper]
+    return [area.shape]
+
+
+class _Rule:
+    def __init__(self, parts: Parts, area: Area, skin_depth: float, roughness: float) -> None:
+        self._area, self._skin_depth = area, skin_depth
+        self._roughness = roughness if area.permeability == 1 else 0.0
+        others = (
+            np.delete(parts.centres, area.terminal) if area.terminal < len(parts.centres) else parts.centres
+        )
+        self._sources = others if len(others) else parts.centres
+        self._watched = parts.watched
+        self._outline = area.shape.boundary
+        points = shapely.points(self._sources.real, self._sources.imag)
+        self._clearances = np.maximum(shapely.distance(area.shape, points), skin_depth / 10)
+        left, bottom, right, top = area.shape.bounds
+        self._size = np.inf if area.boundless else max(right - left, top - bottom)
+
+    def opened(self, patch: Patch) -> list[Patch]:
+        """Quarter what may have a skin on opposite sides: its two halves would look alike, and so seem done."""
+        if self._area.boundless:
+            return [patch]
+        wide = patch.right - patch.left > min(self._skin_depth, self._size / 2)
+        halves = patch.halved_across() if wide else [patch]
+        return [
+            part
+            for half in halves
+            for part in (half.thickness > self._skin_depth and half.stacked()) or [half]
+        ]
+
+    def split(self, patch: Patch) -> list[Patch] | None:
+        distances = _distances(patch, self._sources)
+        nearest = self._sources[distances.argmin()]
+        distance = max(float(distances.min()), self._skin_depth / 10)
+        width = patch.right - patch.left
+        across = (nearest.real - patch.left) / width
+        # A patch right under a conductor would look alike in both halves.
+        too_wide = width > (1 if 0.2 < across < 0.8 else 3.1) * distance
+        too_thick = patch.thickness > 3.1 * distance
+        if too_thick and (patch.thickness > width or not too_wide):
+            above = nearest.imag > (patch.top.fit + patch.bottom.fit).mean() / 2
+            return patch.stacked(0.75 if above else 0.25) or patch.halved_across()
+        if too_wide:
+            return patch.halved_across(across if 0.2 < across < 0.8 else 0.25 if across < 0.5 else 0.75)
+
+        contour = patch.rougher
+        remoteness = max(float((distances / np.maximum(self._clearances, self._skin_depth)).min()), 1)
+        allowed = self._roughness * min(max(distance, self._skin_depth) * remoteness, self._size)
+        # A few sharp kinks are cheap to follow exactly.
+        if contour.misfit > allowed / 30 + 1e-12 * width and len(contour.x) <= 5:
+            return patch.at_worst_point()
+        if contour.misfit > min(allowed, MISFIT_SHARE * patch.thickness) + 1e-12 * width:
+            return patch.at_worst_point() if len(contour.x) < 40 else patch.halved_across()
+
+        if halves := self._skin_split(patch, self._skin_depth * _THICKEST_SKIN * remoteness**1.5):
+            return halves
+        if len(self._watched) and self._area.boundless:
+            reach = max(float(_distances(patch, self._watched).min()), distance / 2, self._skin_depth / 2)
+            if max(width, patch.thickness) > reach:
+                return (patch.thickness > width and patch.stacked()) or patch.halved_across()
+        return None
+
+    def _skin_split(self, patch: Patch, thickest: float) -> list[Patch] | None:
+        """Split a patch that is too deep behind an exposed side: a skin lost in it would not show in its current.
+
+        A layer's top is left to the adaptation, as its current can only fall with depth.
+        """
+        width, (low, high) = patch.right - patch.left, (patch.bottom.fit, patch.top.fit)
+        if max(width, patch.thickness) <= thickest:
+            return None
+        x = [patch.left, patch.right, *[patch.left + width / 2] * 2]
+        gaps = shapely.distance(
+            self._outline, shapely.points(x, [*(low + high) / 2, low.mean(), high.mean()])
+        )
+        leaning = np.hypot(width, [low[1] - low[0], high[1] - high[0]]) / width
+        normal_height = (high - low) / leaning.max()
+        depths = np.array([width, width, *(patch.thickness / leaning)])
+        exposed = gaps < np.array([*(0.2 * normal_height), *(0.2 * np.minimum(depths[2:], width))])
+        exposed[2:] &= not self._area.boundless
+        depths[~exposed | (depths <= np.maximum(thickest, 4 * gaps))] = 0
+        side = int(depths.argmax())
+        if not depths[side]:
+            return None
+        fraction = 0.5 if depths[side ^ 1] else 1 / 3 + side % 2 / 3
+        return patch.halved_across(fraction) if side < 2 else patch.stacked(fraction) or patch.halved_across()
+
+
+def _distances(patch: Patch, points: ComplexArray) -> ComplexArray:
+    """From each point to the patch's fitted trapezoid; zero within it."""
+    (low_left, low_right), (high_left, high_right) = patch.bottom.fit, patch.top.fit
+    x = np.array([patch.left, patch.right, patch.right, patch.left, patch.left])
+    corners = x + 1j * np.array([low_left, low_right, high_right, high_left, low_left])
+    edges = np.diff(corners)
+    edges[edges == 0] = 1e-30
+    local = (points[:, None] - corners[:-1]) / edges
+    distances = (np.abs(local - np.clip(local.real, 0, 1)) * np.abs(edges)).min(axis=1)
+    return np.where((local.imag >= 0).all(axis=1), 0.0, distances)
