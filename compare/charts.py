@@ -187,7 +187,7 @@ def _ticks(axes: Axes, x: Axis, y: Axis) -> None:
             formatter.set_useOffset(False)
 
 
-def _tick_text(value: float, position: int) -> str:
+def _tick_text(value: float, position: float) -> str:
     """0.01 and 5000, but 1e-4 and 1e5. Matplotlib's own powers of ten are slow to typeset."""
     if value <= 0 or 0.00099 < value < 99_999:
         return f"{value:g}"

@@ -130,7 +130,7 @@ class Comparison(Reportable):
 
     def _reference(self) -> str:
         names = list(dict.fromkeys(compared.reference.label for compared in self.cases))
-        return names[0] if len(names) == 1 else f"the reference ({' or '.join(names)})"
+        return names[0] if len(names) == 1 else "the reference"
 
     def _scores(self) -> list[Score]:
         runs: dict[str, list[Score]] = {}
@@ -160,10 +160,12 @@ class Comparison(Reportable):
 
     def _on_estimates(self) -> Iterator[str]:
         holding: Counter[str] = Counter()
+        tried: Counter[str] = Counter()
         for compared in self.cases:
             for pair in compared.agreements:
                 names = listed(sorted((pair.first, pair.second)))
                 holding[names] += pair.holds
+                tried[names] += 1
                 if not pair.holds:
                     yield (
                         f"{names} do not agree within their estimates on {compared.name}: they differ by "
@@ -171,7 +173,9 @@ class Comparison(Reportable):
                         f"up to {scientific(pair.allowed)}."
                     )
         for names, count in (+holding).items():
-            extent = f" on {count} of {counted(len(self.cases), 'case')}" * (len(self.cases) > 1)
+            extent = f" on {count} of the {counted(tried[names], 'case')} that both solve" * (
+                len(self.cases) > 1
+            )
             yield f"{names} agree within their error estimates{extent}."
 
 

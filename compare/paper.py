@@ -16,12 +16,10 @@ from ..accuracy import matrix_error
 from ..arrays import RealArray
 from .scoring import CaseComparison
 from .tables import MISSING, Table
-from .wording import hertz
+from .wording import SHOWN, hertz
 
 # R in mΩ/m and L in µH/m, at 50 Hz, 1 kHz and 5 kHz.
 _Columns = Mapping[str, tuple[float, float, float]]
-_FACTORS = {"R": 1e3, "L": 1e6}
-_UNITS = {"R": "mΩ/m", "L": "µH/m"}
 # The paper's own claim for its method is 2 %.
 _CLAIMED_ERROR = 0.02
 
@@ -77,7 +75,7 @@ def paper_tables(cases: Sequence[CaseComparison]) -> list[Table]:
 
 def printed_errors(compared: CaseComparison, quantity: str) -> RealArray:
     """The error of the paper's sub-conductor values against the reference, for each frequency."""
-    printed = np.array(PRINTED[compared.name].proposed[quantity]) / _FACTORS[quantity]
+    printed = np.array(PRINTED[compared.name].proposed[quantity]) / SHOWN[quantity].factor
     return matrix_error(printed[:, None, None], getattr(compared.reference.result, quantity))
 
 
@@ -86,7 +84,7 @@ def misprints(cases: Sequence[CaseComparison]) -> list[tuple[float, str]]:
     found = [
         (float(error), f"{quantity} of {compared.name} at {hertz(frequency)}")
         for compared in cases
-        for quantity in _FACTORS
+        for quantity in SHOWN
         for frequency, error in zip(
             compared.case.frequencies, printed_errors(compared, quantity), strict=True
         )
@@ -98,9 +96,9 @@ def misprints(cases: Sequence[CaseComparison]) -> list[tuple[float, str]]:
 def _table(number: int, cases: Sequence[CaseComparison]) -> Table:
     formula = PRINTED[cases[0].name].formula
     methods = [entry.method for entry, _ in cases[0].solved if entry.method != formula]
-    columns = ["case", "quantity", "frequency", *methods, "printed", "printed is off by"]
+    columns = ["case", "quantity", "frequency", *methods, "printed", "off by"]
     columns += [formula, "printed formula"] if formula else []
-    rows = [row for compared in cases for quantity in _FACTORS for row in _rows(compared, quantity, methods)]
+    rows = [row for compared in cases for quantity in SHOWN for row in _rows(compared, quantity, methods)]
     note = (
         f"Printed: the paper's sub-conductor values, set against {cases[0].reference.method}. "
         f"A ! marks those more than {100 * _CLAIMED_ERROR:g} % off."
@@ -117,14 +115,14 @@ def _table(number: int, cases: Sequence[CaseComparison]) -> Table:
 def _rows(compared: CaseComparison, quantity: str, methods: Sequence[str]) -> Iterator[list[str]]:
     printed = PRINTED[compared.name]
     values = {
-        entry.method: getattr(result, quantity)[:, 0, 0] * _FACTORS[quantity]
+        entry.method: getattr(result, quantity)[:, 0, 0] * SHOWN[quantity].factor
         for entry, result in compared.solved
     }
     errors = printed_errors(compared, quantity)
     for k, frequency in enumerate(compared.case.frequencies):
         value = printed.proposed[quantity][k]
         off = 100 * np.copysign(errors[k], value - values[compared.reference.method][k])
-        row = [compared.name, f"{quantity} {_UNITS[quantity]}", hertz(frequency)]
+        row = [compared.name, f"{quantity} {SHOWN[quantity].symbol}", hertz(frequency)]
         row += [f"{values[method][k]:.5f}" if method in values else MISSING for method in methods]
         row += [f"{value:.4f}", f"{'! ' * bool(errors[k] > _CLAIMED_ERROR)}{off:+.2f} %"]
         if printed.formula and printed.analytical:

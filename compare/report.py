@@ -93,12 +93,14 @@ class Report:
     ) -> list[str]:
         """Write the page, and return a warning for each figure that could not be drawn.
 
-        With `figures` ("pdf", "svg" or "png") each figure is saved too, and each table as LaTeX, in
-        `figures/` and `tables/` under `folder`. For report.html that defaults to report-files.
+        Given a `folder`, or a format for `figures` ("pdf", "svg" or "png"), each figure is saved too, and
+        each table as LaTeX, in `figures/` and `tables/` under it. By default the folder of report.html is
+        report-files, and a figure has the format that it has in the page.
         """
         check_figure_format(figures)
         page = Path(path)
-        folder = page.with_name(f"{page.stem}-files") if folder is None else Path(folder)
+        if folder is None and figures:
+            folder = page.with_name(f"{page.stem}-files")
         drawings = self._drawings()
         # The slow ones go first, so that no worker is left with one at the end.
         order = sorted(drawings, key=lambda name: not drawings[name].dense)
@@ -108,10 +110,11 @@ class Report:
         for name, image in (run_here if pool is None else pool.run)(tasks):
             images[name] = image
             progress(len(images), len(drawings), "drawing")
-            if figures and not isinstance(image, Failure):
-                write_atomically(folder / "figures" / f"{name}.{figures}", image[figures])
-        if figures:
-            self.save_tables(folder / "tables")
+            if folder is not None and not isinstance(image, Failure):
+                form = figures or drawings[name].shown_as
+                write_atomically(Path(folder, "figures", f"{name}.{form}"), image[form])
+        if folder is not None:
+            self._save_tables(Path(folder, "tables"))
         write_atomically(page, self._html({id(drawings[name]): image for name, image in images.items()}))
         return [
             f"{name} is not drawn: {image.cause}"
@@ -119,11 +122,10 @@ class Report:
             if isinstance(image, Failure)
         ]
 
-    def save_tables(self, folder: str | os.PathLike[str]) -> None:
-        """Write each table as a LaTeX file."""
+    def _save_tables(self, folder: Path) -> None:
         tables = [table for section in self.sections for table in section.tables if table.rows]
         for name, table in zip(_file_names([table.name for table in tables]), tables, strict=True):
-            write_atomically(Path(folder, f"{name}.tex"), table.to_latex() + "\n")
+            write_atomically(folder / f"{name}.tex", table.to_latex() + "\n")
 
     def _drawings(self) -> dict[str, Drawing]:
         drawings = [drawing for section in self.sections for drawing in (*section.opening, *section.drawings)]

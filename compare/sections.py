@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -12,11 +12,12 @@ from ..files.casefile import case_text
 from ..method import Method
 from ..model.case import Case
 from ..registry import get_method, loaded_plugins, method_names
+from ..result import Result
 from .charts import Axis, Curve, cost_chart, line_chart
 from .report import Drawing, Section
 from .scoring import CaseComparison
 from .tables import Table
-from .wording import hertz
+from .wording import SHOWN, hertz
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,23 +46,25 @@ def current_density(name: str, case: Case, solved_by: Iterable[str]) -> list[Dra
     return [Drawing(f"{name}-current-density", caption, draw, wide=True, dense=True)]
 
 
+def self_curve(label: str, result: Result, quantity: str, style: int) -> Curve:
+    """R or L of a result's first row against frequency."""
+    return Curve(label, result.frequency, getattr(result, quantity)[:, 0, 0] * SHOWN[quantity].factor, style)
+
+
+def self_chart(curves: Sequence[Curve], quantity: str) -> Callable[[], Figure]:
+    """The chart of some `self_curve`s, to be drawn later."""
+    log = quantity == "R" and all(np.all(curve.y > 0) for curve in curves)
+    return partial(line_chart, curves, FREQUENCY, Axis(f"{quantity} ({SHOWN[quantity].symbol})", log))
+
+
 def sweep_charts(compared: CaseComparison, styles: Mapping[str, int]) -> list[Drawing]:
     """R and L of the first row against frequency, and the errors of the whole matrices."""
     name, solved = compared.name, compared.solved
     row = solved[0][1].conductors[0]
     values, errors = [], []
-    for quantity, unit, factor in (("R", "mΩ/m", 1e3), ("L", "µH/m", 1e6)):
-        curves = [
-            Curve(
-                entry.label,
-                result.frequency,
-                getattr(result, quantity)[:, 0, 0] * factor,
-                styles[entry.method],
-            )
-            for entry, result in solved
-        ]
-        log = quantity == "R" and all(np.all(curve.y > 0) for curve in curves)
-        chart = partial(line_chart, curves, FREQUENCY, Axis(f"{quantity} ({unit})", log))
+    for quantity in SHOWN:
+        curves = [self_curve(entry.label, result, quantity, styles[entry.method]) for entry, result in solved]
+        chart = self_chart(curves, quantity)
         values.append(Drawing(f"{name}-{quantity}", f"{name}: self {quantity} of {row}.", chart))
         curves = [
             Curve(entry.label, result.frequency, entry.errors[quantity], styles[entry.method])

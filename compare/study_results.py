@@ -18,7 +18,7 @@ from .study_file import Study
 from .study_summary import Record, Summary
 from .tables import MISSING, Table
 from .verdict import BANDS, Score, verdict
-from .wording import counted, duration, hertz, scientific, share
+from .wording import SHOWN, counted, duration, hertz, scientific, share
 
 if TYPE_CHECKING:
     import pandas
@@ -135,10 +135,12 @@ class StudyResults(Reportable):
         ends = {min(study.case.frequencies): 0, max(study.case.frequencies): 1}
         rows = []
         if summary.first_row and summary.fixed_frequencies and study.count > 1:
-            for k, (name, factor) in enumerate((("R mΩ/m", 1e3), ("L µH/m", 1e6))):
+            for k, (name, (unit, factor)) in enumerate(SHOWN.items()):
                 for frequency, end in ends.items():
                     values = np.nanpercentile(summary.extremes[:, k, end], list(_PERCENTILES.values()))
-                    rows.append((name, hertz(frequency), *(f"{factor * value:#.5g}" for value in values)))
+                    rows.append(
+                        (f"{name} {unit}", hertz(frequency), *(f"{factor * value:#.5g}" for value in values))
+                    )
         title = f"Spread of the self values of {summary.first_row}, by {study.reference.name}"
         return Table("spread", title, ("quantity", "frequency", *_PERCENTILES), rows)
 

@@ -46,7 +46,7 @@ def run_study(
 
     The work goes to `jobs` local processes, by default one for each core, or to the dask cluster at
     `scheduler`. Solves that the folder holds already are not done again. With `update`, the folder may be
-    that of a study which has since been changed. `figures` ("pdf", "svg" or "png") saves each figure too.
+    that of a study which has since been changed. `figures` ("pdf", "svg" or "png") is the figures' format.
     """
     study, folder = study if isinstance(study, Study) else load_study(study), Path(folder)
     if jobs is not None and scheduler is not None:
@@ -78,7 +78,6 @@ def run_study(
             folder / files.REPORT, figures=figures, folder=folder, progress=progress, pool=pool
         )
         summary.undrawn += undrawn
-        report.save_tables(folder / "tables")
     return results
 
 

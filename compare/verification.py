@@ -19,7 +19,8 @@ from ..model.case import Case
 from ..registry import get_method
 from ..solving import check_rtol
 from .comparison import Comparison
-from .comparison_report import case_sections
+from .comparison_report import case_section, closing_sections, overview_charts
+from .comparison_tables import agreement_table
 from .extensions import Extensions
 from .paper import PRINTED, misprints, paper_tables
 from .pool import Pool, worker_count
@@ -97,10 +98,12 @@ class Verification(Reportable):
 
     def report(self) -> Report:
         cases = self.comparison.cases
+        agreement = [self._gap_table(), agreement_table(cases)]
         sections = [
-            Section("Back-ends", tables=[self._gap_table()]),
+            Section("Back-ends", tables=agreement, drawings=overview_charts(cases, ("fem", "mom"))),
             Section("The paper's tables", tables=paper_tables(cases)),
-            *case_sections(cases, command_line("verify", rtol=self.comparison.options.rtol)),
+            *(case_section(compared) for compared in cases),
+            *closing_sections(cases, command_line("verify", rtol=self.comparison.options.rtol)),
         ]
         return Report(
             "Earthline verification", self.verdict(), sections, self.comparison.warnings, self.passed
@@ -131,7 +134,7 @@ def verify(
     *,
     rtol: float = DEFAULT_RTOL,
     jobs: int | None = None,
-    figures: str = "png",
+    figures: str | None = None,
     progress: Tally = unwatched,
 ) -> Verification:
     """Solve the eight cases by every back-end. The report, tables and pictures go to `folder`, if given."""
@@ -193,7 +196,9 @@ def _gaps(compared: CaseComparison) -> dict[tuple[str, str], float]:
     return gaps
 
 
-def _save(verification: Verification, folder: Path, figures: str, progress: Tally, pool: Pool) -> list[str]:
+def _save(
+    verification: Verification, folder: Path, figures: str | None, progress: Tally, pool: Pool
+) -> list[str]:
     write_atomically(folder / "tables.md", verification.to_markdown())
     write_atomically(folder / "errors.csv", verification.comparison.to_csv())
     write_atomically(folder / "results.json", json.dumps(verification.comparison.to_dict()) + "\n")

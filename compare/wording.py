@@ -4,8 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from .tables import MISSING
+
+
+class Unit(NamedTuple):
+    """A unit, and what a value in SI units is multiplied by to be in it."""
+
+    symbol: str
+    factor: float
+
+
+SHOWN = {"R": Unit("mΩ/m", 1e3), "L": Unit("µH/m", 1e6)}
 
 
 def scientific(error: float | None) -> str:

@@ -43,7 +43,9 @@ OutputOption = Annotated[Path | None, typer.Option("--output", "-o", help="Write
 ReportOption = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a report as one page.")]
 FiguresOption = Annotated[
     FigureFormat | None,
-    typer.Option(case_sensitive=False, help="Save the report's figures too, and its tables as LaTeX."),
+    typer.Option(
+        case_sensitive=False, help="Save the report's figures in this format, and its tables as LaTeX."
+    ),
 ]
 
 

@@ -8,7 +8,7 @@ import typer
 from ..compare import progress_bar, verify
 from ..method import DEFAULT_RTOL
 from .common import emit, tell, warn
-from .compare import FigureFormat
+from .compare import FiguresOption
 
 
 def command(
@@ -18,13 +18,11 @@ def command(
     ] = Path("verification"),
     rtol: Annotated[float, typer.Option(help="The error that fem and mom refine to.")] = DEFAULT_RTOL,
     jobs: Annotated[int | None, typer.Option("--jobs", "-j", help="The number of processes.")] = None,
-    figures: Annotated[
-        FigureFormat, typer.Option(case_sensitive=False, help="The format of the pictures.")
-    ] = FigureFormat.png,
+    figures: FiguresOption = None,
 ) -> None:
     """Solve the eight cases of Freitas et al. (2015) by every back-end. Exit with 1 if they disagree."""
     with progress_bar() as tally:
-        verification = verify(output, rtol=rtol, jobs=jobs, figures=figures.value, progress=tally)
+        verification = verify(output, rtol=rtol, jobs=jobs, figures=figures and figures.value, progress=tally)
     warn(verification.warnings)
     emit(str(verification))
     tell(f"The report is {output / 'report.html'}, with the tables and pictures beside it.")

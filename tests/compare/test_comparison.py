@@ -106,7 +106,7 @@ def test_reduction_comes_before_the_comparison(examples):
 @pytest.mark.parametrize(("estimate", "holds"), [(6e-4, True), (4e-4, False)])
 def test_two_methods_agree_if_their_estimates_cover_their_difference(flat, scaled, estimate, holds):
     comparison = compare(flat, [scaled("one", 1.0, estimate), scaled("two", 1.001, estimate)])
-    (pair,) = comparison[0].agreements
+    (pair,) = (pair for pair in comparison[0].agreements if pair.first == "one")
     assert (pair.difference, pair.holds) == (pytest.approx(1e-3), holds)
     assert ("one and two do not agree" in str(comparison)) is not holds
 

@@ -1,6 +1,7 @@
 """Convergence studies."""
 
 import json
+from types import MappingProxyType
 
 import pytest
 
@@ -14,7 +15,7 @@ class Cubic(earthline.Method):
     """An error of 0.1·h³ on a square grid of cells of size h = 1/level."""
 
     name, citation, assumptions = "cubic", "none", "none"
-    settings = {"level": "the cells along a side"}  # noqa: RUF012
+    settings = MappingProxyType({"level": "the cells along a side"})
 
     def solve(self, problem):
         level, true = problem.settings["level"], get_method("exact").solve(problem)
@@ -44,9 +45,8 @@ def test_the_numerical_methods_converge_by_command(examples, tmp_path, capsys):
         == 0
     )
     orders = json.loads(capsys.readouterr().out)["orders"]
-    # Galerkin's error falls as h² for uniform cells, and faster as a polynomial's order is raised.
-    assert orders["mom"] == pytest.approx(2, abs=0.5)
-    assert orders["fem"] > 2
+    # Galerkin's error falls at least as h², even with a uniform current in each cell.
+    assert min(orders["mom"], orders["fem"]) > 1.8
     assert orders["mom-cosine"] > 0
     assert (tmp_path / "r.html").read_text().count("<img") == 3
 

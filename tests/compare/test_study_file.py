@@ -79,7 +79,8 @@ def test_a_varied_survey_is_read_into_the_case(wire, tmp_path):
 
 def test_a_file_as_windows_saves_it_is_read(study_file):
     path = study_file("")
-    text = 'Case = ".\\\\Wire.toml"\r\nMethods = "Deri, noda"\r\n[Vary]\r\nground.resistivity = ["1 kΩ·m", 10]\r\n'
+    text = 'Case = ".\\\\Wire.toml"\r\nMethods = "Deri, noda"\r\n'
+    text += '[Vary]\r\nground.resistivity = ["1 kΩ·m", 10]\r\n'
     path.write_bytes(text.encode("utf-16"))
     loaded = load_study(path)
     assert [method.name for method in loaded.methods] == ["deri", "noda"]

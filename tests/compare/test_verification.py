@@ -38,7 +38,9 @@ def test_the_back_ends_agree_and_the_paper_s_misprints_show(tmp_path, monkeypatc
         )
     # The last two columns of Tables 1 and 2 are the paper's formula, by us and as printed.
     rows = [
-        line.split() for line in output.out.splitlines() if line.startswith(("two-", "flat-")) and "%" in line
+        line.split()
+        for line in output.out.splitlines()
+        if line.startswith(("two-wire-", "flat-")) and "%" in line
     ]
     assert len(rows) == 24
     assert [float(row[-2]) for row in rows] == pytest.approx([float(row[-1]) for row in rows], abs=1.1e-4)
