@@ -28,6 +28,11 @@ from .worker import messages, send
 
 # A worker may die through no fault of its task, so a task has crashed only once it has taken this many.
 _ATTEMPTS = 3
+# While all tasks are this quick, a worker gets them in batches, which spares it a wait after each.
+_QUICK_SECONDS = 0.25
+_BATCH = 16
+# A batch must fit in a pipe, or sending it to a hung worker would hang too.
+_BATCH_BYTES = 32_000
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -55,9 +60,11 @@ class _Worker:
     def __init__(
         self, inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]], extensions: Extensions
     ) -> None:
-        self.job: _Job | None = None
+        self.jobs: deque[_Job] = deque()
         self.ready = False
-        self.started = self.answered = 0.0
+        # When it began the first of its jobs; and the answers put in the inbox, and those taken out.
+        self.started = 0.0
+        self.answers = self.taken = 0
         self._last_words: deque[bytes] = deque(maxlen=3)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__package__}.worker import main; main()"],
@@ -69,9 +76,15 @@ class _Worker:
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
         self.send(pickle.dumps(extensions.install))
 
+    def give(self, job: _Job) -> None:
+        if not self.jobs:
+            self.started = time.monotonic()
+            self._last_words.clear()
+        self.jobs.append(job)
+        if self.ready:
+            self.send(job.message)
+
     def send(self, message: bytes) -> None:
-        self._last_words.clear()
-        self.started = time.monotonic()
         # The death that breaks the pipe is reported through the inbox.
         with contextlib.suppress(OSError):
             send(cast(IO[bytes], self._process.stdin), message)
@@ -96,7 +109,7 @@ class _Worker:
         reader.start()
         with answers:
             for message in messages(answers):
-                self.answered = time.monotonic()
+                self.answers += 1
                 inbox.put((self, message))
         reader.join(timeout=1)
         inbox.put((self, None))
@@ -115,6 +128,7 @@ class Pool:
         self._extensions = extensions
         self.timeout = timeout
         self._workers: list[_Worker] = []
+        self._quick_in_a_row = 0
         self._inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]] = queue.SimpleQueue()
 
     def __enter__(self) -> Self:
@@ -132,37 +146,43 @@ class Pool:
         """Each task's tag and value, as they finish. Tasks are read only as workers fall free."""
         fresh = (_Job(tag, pickle.dumps(task)) for tag, task in tasks)
         again: list[_Job] = []
+        self._quick_in_a_row = 0
         self._hand_out(fresh, again)
-        while any(worker.job for worker in self._workers):
+        while any(worker.jobs for worker in self._workers):
             finished = self._wait(again)
             self._hand_out(fresh, again)
             if finished is not None:
                 yield finished
 
     def _hand_out(self, fresh: Iterator[_Job], again: list[_Job]) -> None:
-        while sum(worker.job is not None for worker in self._workers) < self._size:
-            job = again.pop() if again else next(fresh, None)
-            if job is None:
-                return
-            worker = next((worker for worker in self._workers if worker.job is None), None)
-            if worker is None:
-                worker = _Worker(self._inbox, self._extensions)
-                self._workers.append(worker)
-            else:
-                worker.send(job.message)
-            worker.job = job
+        def take() -> _Job | None:
+            return again.pop() if again else next(fresh, None)
+
+        batching = self._quick_in_a_row >= 4 * _BATCH
+        for worker in self._workers:
+            wanted = _BATCH if batching and worker.ready else 1
+            if len(worker.jobs) > wanted // 4:
+                continue
+            while len(worker.jobs) < wanted and (job := take()) is not None:
+                if worker.jobs and sum(len(each.message) for each in (job, *worker.jobs)) > _BATCH_BYTES:
+                    again.append(job)
+                    break
+                worker.give(job)
+        while len(self._workers) < self._size and (job := take()) is not None:
+            self._workers.append(_Worker(self._inbox, self._extensions))
+            self._workers[-1].give(job)
 
     def _wait(self, again: list[_Job]) -> tuple[Any, Any] | None:
         """Deal with the next answer, death or deadline, and return the task that it finishes, if any."""
-        solving = [worker for worker in self._workers if worker.job and worker.ready]
+        solving = [worker for worker in self._workers if worker.jobs and worker.ready]
         oldest = min(solving, key=lambda worker: worker.started, default=None)
         patience = None
         if oldest is not None and self.timeout is not None:
             patience = min(oldest.started + self.timeout - time.monotonic(), threading.TIMEOUT_MAX)
             # An answer that is waiting in the inbox came in time.
-            if patience <= 0 and oldest.answered < oldest.started:
-                late = cast(_Job, self._dismiss(oldest))
-                return (late.tag, Failure("timed out", f"no result after {duration(self.timeout)}"))
+            if patience <= 0 and oldest.answers == oldest.taken:
+                self._dismiss(oldest, again)
+                return oldest.jobs[0].tag, Failure("timed out", f"no result after {duration(self.timeout)}")
         try:
             worker, message = self._inbox.get(timeout=None if patience is None else max(patience, 0))
         except queue.Empty:
@@ -174,20 +194,22 @@ class Pool:
         )
 
     def _receive(self, worker: _Worker, value: Any) -> tuple[Any, Any] | None:
-        job = cast(_Job, worker.job)
+        began, worker.started = worker.started, time.monotonic()
+        worker.taken += 1
         if worker.ready:
-            worker.job = None
-            return job.tag, value
+            self._quick_in_a_row = self._quick_in_a_row + 1 if worker.started - began < _QUICK_SECONDS else 0
+            return worker.jobs.popleft().tag, value
         if isinstance(value, Failure):
             raise UnsupportedError(f"a worker process cannot start: {value.cause}")
         worker.ready = True
-        worker.send(job.message)
+        worker.send(worker.jobs[0].message)
         return None
 
     def _replace(self, worker: _Worker, again: list[_Job]) -> tuple[Any, Failure] | None:
-        job = self._dismiss(worker)
-        if job is None:
+        self._dismiss(worker, again)
+        if not worker.jobs:
             return None
+        job = worker.jobs[0]
         job.attempts += 1
         if job.attempts < _ATTEMPTS:
             again.append(job)
@@ -196,7 +218,8 @@ class Pool:
             raise UnsupportedError(f"a worker process cannot start: {worker.cause_of_death()}")
         return job.tag, Failure("crashed", worker.cause_of_death())
 
-    def _dismiss(self, worker: _Worker) -> _Job | None:
+    def _dismiss(self, worker: _Worker, again: list[_Job]) -> None:
+        """End a worker, and take back the jobs that it has not begun."""
         self._workers.remove(worker)
         worker.stop()
-        return worker.job
+        again.extend(list(worker.jobs)[1:])

@@ -10,7 +10,7 @@ import typer
 from ..compare import Comparison, Convergence, compare, progress_bar
 from ..errors import InputError
 from ..method import DEFAULT_RTOL
-from .common import emit, tell, warn
+from .common import check_output, emit, tell, warn
 
 
 class Format(StrEnum):
@@ -69,7 +69,7 @@ def command(
     figures: FiguresOption = None,
 ) -> None:
     """Run methods on cases, by default every method, and give each one's error against a reference."""
-    check_outputs(output, report, figures)
+    check_outputs(cases, output, report, figures)
     with progress_bar() as tally:
         comparison = compare(
             cases,
@@ -94,13 +94,17 @@ def command(
     )
 
 
-def check_outputs(output: Path | None, report: Path | None, figures: FigureFormat | None) -> None:
+def check_outputs(
+    inputs: list[Path], output: Path | None, report: Path | None, figures: FigureFormat | None
+) -> None:
     """Refuse before the work what could not be written after it."""
     if figures and report is None:
         raise InputError("--figures saves the figures of a report; give --report too")
-    for path in (output, report):
-        if path is not None and path.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder")
+    check_output(output, inputs)
+    try:
+        check_output(report, inputs)
+    except InputError as fault:
+        raise InputError(str(fault).replace("--output", "--report", 1)) from None
 
 
 def present(

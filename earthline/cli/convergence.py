@@ -34,7 +34,7 @@ def command(
     figures: FiguresOption = None,
 ) -> None:
     """Refine fem, mom and mom-cosine step by step, and give the error, the cost and the observed order."""
-    check_outputs(output, report, figures)
+    check_outputs([case], output, report, figures)
     try:
         numbers = None if levels is None else [int(level) for level in levels.split(",")]
     except ValueError:
