@@ -9,7 +9,7 @@ import reprlib
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, WithJsonSchema
@@ -196,6 +196,7 @@ def _from_text(text: str, kind: str) -> float:
     return scaled(read_digits(digits), exponent, unit_factor(unit, kind) if unit else 1.0)
 
 
+@lru_cache(maxsize=256)
 def _spellings(unit: str) -> tuple[str, str]:
     """The unit in ASCII, and the same with no sign between its factors, as the tables have it."""
     spelled = re.sub(r"(?i)ohms?", "ohm", _tidy(unit)).replace(" per ", "/")
@@ -219,6 +220,7 @@ def _pint() -> Any:
     return pint.UnitRegistry()
 
 
+@lru_cache(maxsize=256)
 def _pint_factor(unit: str, si_unit: str) -> float | None:
     for spelling in (unit, unit.lower()) if len(unit) > 3 and unit.isalpha() else (unit,):
         try:

@@ -6,7 +6,7 @@ import contextlib
 import json
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from ..errors import InputError
 
 if TYPE_CHECKING:
     from ..method import Progress
+    from ..model.case import Case
 
 # Work that ends sooner than this needs no word on its progress in a log.
 _PATIENCE = 5.0
@@ -55,6 +56,21 @@ def emit(text: str, path: str | Path | None = None) -> None:
         from ..files.atomic import write_atomically
 
         write_atomically(path, text)
+
+
+def load_at(path: Path, frequencies: Sequence[str] | None) -> Case:
+    """The case, at the frequencies of the command line if it gives any: values, or one FROM:TO:POINTS."""
+    from ..files.casefile import build_case, load
+
+    case = load(path)
+    if not frequencies:
+        return case
+    chosen: object = list(frequencies)
+    if any(":" in text for text in frequencies):
+        if len(frequencies) > 1 or frequencies[0].count(":") != 2:
+            raise InputError("--frequency: write one sweep, as FROM:TO:POINTS, such as 1:1MHz:200")
+        chosen = dict(zip(("from", "to", "points"), frequencies[0].split(":"), strict=True))
+    return build_case(case.to_dict() | {"frequencies": chosen}, name=case.name)
 
 
 def settings(pairs: Iterable[str] | None) -> dict[str, Any]:

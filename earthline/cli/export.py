@@ -45,7 +45,7 @@ def command(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
 ) -> None:
     """Solve a case, and write an OpenDSS LineCode, a pandapower standard type or a Touchstone file."""
-    options = {
+    options: dict[Target, dict[str, object]] = {
         Target.opendss: {"name": name},
         Target.pandapower: {"circuit": circuit, "max-current": max_current},
         Target.touchstone: {"length": length, "impedance": impedance, "unreduced": unreduced or None},

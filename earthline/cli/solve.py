@@ -6,12 +6,11 @@ from typing import Annotated
 
 import typer
 
-from ..files.casefile import load
 from ..files.results import result_json
 from ..method import DEFAULT_RTOL
 from ..result_tables import result_csv, result_text
 from ..solving import solve_quietly
-from .common import check_output, emit, progress, settings, warn
+from .common import check_output, emit, load_at, progress, settings, warn
 
 
 class Format(StrEnum):
@@ -34,7 +33,10 @@ def command(
         str | None, typer.Option(metavar="phase|sequence", help="Merge bundles and eliminate earth wires.")
     ] = None,
     frequency: Annotated[
-        list[str] | None, typer.Option("--frequency", "-f", help="In place of the case's; may be repeated.")
+        list[str] | None,
+        typer.Option(
+            "--frequency", "-f", help="In place of the case's; may be repeated, or a sweep: 1:1MHz:200."
+        ),
     ] = None,
     setting: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of the method.")
@@ -47,7 +49,7 @@ def command(
 ) -> None:
     """Compute R, L, G and C of a case. Tables are per kilometre; JSON and CSV are in SI units per metre."""
     check_output(output, [case])
-    loaded = load(case).with_frequencies(frequency) if frequency else load(case)
+    loaded = load_at(case, frequency)
     with progress() as report:
         result = solve_quietly(
             loaded,

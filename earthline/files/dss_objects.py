@@ -60,7 +60,8 @@ class Element:
                 self.fault = self.fault or f"{place}: {self}: cannot read {given[:80]!r}: {fault}"
 
     def copy(self, other: Element) -> None:
-        vars(self).update(copy.deepcopy(vars(other)), name=self.name, fault=self.fault or other.fault)
+        values = {key: copy.copy(value) for key, value in vars(other).items()}
+        vars(self).update(values, name=self.name, fault=self.fault or other.fault)
 
     def assign(self, key: str, value: str, find: Finder) -> None:
         raise NotImplementedError
@@ -184,6 +185,7 @@ class LineGeometry(Element):
 
     def copy(self, other: Element) -> None:
         super().copy(other)
+        self.positions = [Position(**vars(position)) for position in self.positions]
         self.active, self.last_unit = 0, DEFAULT_FEET
 
     def _set_wires(self, names: list[str]) -> None:

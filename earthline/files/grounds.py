@@ -12,10 +12,10 @@ from pydantic import Field
 from ..errors import InputError
 from ..model.conductor import Round
 from ..model.ground import Body, Ground, Layer
-from ..model.soil import Soil
+from ..model.soil import Soil, SoilLaw
 from ..model.surface import Flat, Profile, Surface, check_corners
 from ..registry import get_surface, surface_kinds
-from ..units import Frequency, Resistivity, SignedResistivity
+from ..units import Frequency, Resistivity, SignedResistivity, parse_quantity
 from . import limits
 from .conductors import simple_polygon
 from .keys import Table, match_keys, validate
@@ -72,21 +72,30 @@ def _body(spec: BodySpec, source: Source, folder: Path, where: str) -> Body:
 
 
 def _soil(spec: SoilSpec, source: Source, folder: Path, where: str) -> Soil:
-    if spec.constants is not None and spec.model is None:
-        raise InputError(f"{where}, constants: they belong to a model, and none is given")
     if spec.table is not None:
         return _measured_soil(spec.table, source, folder, where)
     if spec.sigma is None:
         raise InputError(f"{where}: give resistivity or conductivity")
     if spec.model is None:
         return Soil(spec.sigma, spec.permittivity)
+    return Soil(spec.sigma, law=_law(spec.model, source, where))
+
+
+def _law(model: object, source: Source, where: str) -> SoilLaw:
+    """A law by its name, or by a table of its name and the constants that replace its own."""
     from ..model.soil_laws import soil_law
 
-    constants = {key.lower(): value for key, value in (spec.constants or {}).items()}
+    table = model if isinstance(model, Mapping) else {"name": model}
+    keys = {str(key).lower(): value for key, value in table.items()}
+    if not isinstance(name := keys.pop("name", None), str):
+        raise InputError(f'{where}, model: give the name of a law, such as "alipio-visacro"')
     try:
-        return Soil(spec.sigma, law=soil_law(spec.model.replace("–", "-"), **constants))
+        constants = {key: parse_quantity(value, "number", key) for key, value in keys.items()}
+        law = soil_law(name.replace("–", "-"), **constants)
     except InputError as fault:
         raise InputError(f"{where}, model: {fault}") from None
+    source["model"] = {"name": name, **constants} if constants else name
+    return law
 
 
 def _measured_soil(table: object, source: Source, folder: Path, where: str) -> Soil:

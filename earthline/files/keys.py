@@ -15,6 +15,7 @@ from ..errors import InputError
 from . import limits
 
 _Model = TypeVar("_Model", bound=BaseModel)
+KeyGroups = Sequence[tuple[str, ...]]
 _TOP_LEVEL_KEYS = ("frequencies", "reference")
 
 
@@ -47,7 +48,7 @@ class Table(BaseModel):
     """A table of a file. Its keys may be in any letter case."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-    exclusive: ClassVar[Sequence[tuple[str, ...]]] = ()
+    exclusive: ClassVar[KeyGroups] = ()
     """Groups of keys, of which at most one each may be given."""
 
     @model_validator(mode="before")
@@ -115,9 +116,11 @@ def _lookup(table: Any, key: str) -> Any:
 def _whole_number(value: object) -> int:
     if isinstance(value, str) and value.strip().isdecimal() and len(value) < 20:
         return int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or float(value % 1) != 0:
-        raise ValueError(f"expected a whole number, not {reprlib.repr(value)}")
-    return int(value // 1)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    raise ValueError(f"expected a whole number, not {reprlib.repr(value)}")
 
 
 def _name(value: object) -> str:

@@ -27,9 +27,10 @@ def case_schema() -> Schema:
     choices = [frequencies, frequencies["items"], _schema_of(Sweep, definitions)]
     schema["properties"]["frequencies"] = {"description": "A list, or a sweep", "anyOf": choices}
     rows = _schema_of(Measurements, definitions)["properties"]["table"]
+    law = {"enum": list(LAW_NAMES)}
     for soil in (GroundSpec, LayerSpec, BodySpec):
         keys = definitions[soil.__name__]["properties"]
-        keys["model"] = {"description": keys["model"]["description"], "enum": list(LAW_NAMES)}
+        keys["model"]["anyOf"] = [law, {"type": "object", "properties": {"name": law}, "required": ["name"]}]
         keys["table"]["anyOf"] = [{"type": "string"}, rows]
     for table in (ConductorSpec, GroundSpec, LayerSpec, BodySpec):
         definitions[table.__name__]["dependentSchemas"] = _exclusions(table)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -106,12 +107,8 @@ def read_sheet(path: Path, limit: int) -> Sheet:
                 raise InputError(f"{path} has too many rows; the limit is {limit:,}")
     except csv.Error as fault:
         raise InputError(f"{path} is not a CSV file: {fault}") from None
-    start = next((index for index, row in enumerate(rows[:_PREAMBLE_ROWS]) if row.numbers > 1), None)
-    if start is None:
+    if (start := _data_start(rows[:_PREAMBLE_ROWS], delimiter)) is None:
         raise InputError(f"{path} has no row with two numbers, parted by commas, semicolons, tabs or spaces")
-    # A first row with one value missing or mistyped is data too, and must not pass for a title.
-    while start and rows[start - 1].numbers and (delimiter != " " or len(rows[start - 1].cells) <= 2):
-        start -= 1
     while not rows[-1].numbers:
         rows.pop()
     headings = _headings(rows[:start], delimiter)
@@ -128,8 +125,22 @@ def read_sheet(path: Path, limit: int) -> Sheet:
     return Sheet(path, columns, data, others)
 
 
+def _data_start(rows: list[Row], delimiter: str) -> int | None:
+    """The index of the first row of data, if there is one."""
+    # A title may hold numbers too, as in "Line 4, 110 kV, 2024", but it comes before the header.
+    lead = list(itertools.takewhile(lambda row: row.numbers < 2 or not _is_number(row.cell(0)), rows[:10]))
+    header = max((k for k, row in enumerate(lead) if len(row.cells) > 1 and not row.numbers), default=0)
+    header = header if len(lead) < len(rows[:10]) else 0
+    start = next((k for k in range(header, len(rows)) if rows[k].numbers > 1), None)
+    # A first row with one value missing or mistyped is data too, and must not pass for a title.
+    while start and rows[start - 1].numbers and (delimiter != " " or len(rows[start - 1].cells) <= 2):
+        start -= 1
+    return start
+
+
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold anything. A comment is kept only as a possible header."""
+    lines: Iterator[tuple[int, list[str]]]
     if delimiter == " ":
         lines = enumerate(
             (re.findall(r"\S+(?: +[(\[][^()\[\]]{0,30}[)\]])?", line) for line in io.StringIO(text)), 1
@@ -139,7 +150,9 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         lines = ((reader.line_num, cells) for cells in reader)
     started = False
     for line, given in lines:
-        cells = [_bare(cell) for cell in given[:_SAMPLE]]
+        if any(given[limits.COLUMNS :]) and delimiter != " ":
+            raise csv.Error(f"line {line} has too many columns; the limit is {limits.COLUMNS}")
+        cells = [_bare(cell) for cell in given[: limits.COLUMNS]]
         while cells and not cells[-1]:
             cells.pop()
         if cells and _COMMENT.match(cells[0]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -21,7 +21,7 @@ from ..units import (
     Voltage,
 )
 from . import limits
-from .keys import Name, OneOrMany, Table, Whole
+from .keys import KeyGroups, Name, OneOrMany, Table, Whole
 
 CASE_FORMAT = 1
 
@@ -168,11 +168,13 @@ class ConductorSpec(Conducting):
 class SoilSpec(Conducting):
     """One soil."""
 
-    exclusive = (("resistivity", "conductivity", "table"), ("permittivity", "model", "table"))
+    exclusive: ClassVar[KeyGroups] = (
+        ("resistivity", "conductivity", "table"),
+        ("permittivity", "model", "table"),
+    )
 
     permittivity: Permittivity | None = Field(None, description="Relative; brings in displacement current")
-    model: Name | None = Field(None, description="A frequency-dependent law")
-    constants: dict[str, Ratio] | None = Field(None, description="In place of the model's own, in SI units")
+    model: Any = Field(None, description="A frequency-dependent law: its name, or its name and constants")
     table: Any = Field(None, description="Measured: a CSV file, or rows of frequency, Re ρ and Im ρ")
 
 

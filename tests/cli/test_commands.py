@@ -74,6 +74,10 @@ def test_solve_prints_json_and_warns_on_standard_error(run):
     assert err.splitlines() == [f"warning: {warning}" for warning in result["warnings"]]
 
 
+def test_solve_takes_a_sweep(run):
+    assert json.loads(run("solve case.toml -f 10:1kHz:3 --format json")[1])["frequency"] == [10, 100, 1000]
+
+
 def test_the_files_ending_picks_the_format(run):
     assert run("solve case.toml -o out.json") == run("solve case.toml -o out.csv") == (0, "", "")
     assert earthline.load_result("out.json").method == "exact"

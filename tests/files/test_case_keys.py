@@ -25,7 +25,7 @@ EVERYTHING = case_keys(
     wire("core", y=-2.1),
     frequencies={"from": 1, "to": "1 MHz", "points": 7},
     layer=[
-        {"resistivity": 100, "thickness": 2, "model": "portela", "constants": {"exponent": 0.72}},
+        {"resistivity": 100, "thickness": 2, "model": {"name": "portela", "exponent": 0.72}},
         {"table": [[100, 90, -2], [1e5, 70, -9]], "thickness": 9},
         {"conductivity": "1 mS/m", "permittivity": 10},
     ],

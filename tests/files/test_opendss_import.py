@@ -151,6 +151,11 @@ def test_redirects(script, command):
     assert import_opendss(script(f"{command}\n{POLE}", "lines/main.dss")) == import_opendss(script(PLAIN))
 
 
+def test_editing_a_copy_leaves_the_original(script):
+    text = PLAIN + "New LineGeometry.h like=g cond=2 h=7\nNew WireData.v like=w rac=3 runits=m"
+    assert import_opendss(script(text), "g") == import_opendss(script(PLAIN))
+
+
 def test_several_files_are_read_in_order(script):
     assert import_opendss([script(WIRE, "a.dss"), script(POLE, "b.dss")]) == import_opendss(script(PLAIN))
 
