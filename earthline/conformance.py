@@ -248,9 +248,10 @@ def _smooth(surface: Surface) -> None:
         x = np.linspace(ends[0].real + inset, ends[1].real - inset, 2**14 + 1)
         y = np.asarray(surface.level(x), dtype=float)
         fine, coarse = np.abs(np.diff(y, 2)), np.abs(np.diff(y[::16], 2))
+        place = round(x[fine.argmax() + 1], 3 - int(np.log10(np.ptp(x)) + 0.5))
         _require(
             fine.max() <= coarse.max() / 64 + 1e-10 * size,
-            f"there is one near x = {x[fine.argmax() + 1]:.4g}; list it among the corners",
+            f"there is one near x = {place:g}; list it among the corners",
         )
 
 

@@ -23,8 +23,8 @@ def study(name, earth_wire):
         print(f"{name}: {answer.passivity.verdict}")
 
     for source in ("a", earth_wire):
-        surge = {"source": source, "length": LENGTH, "duration": "100 us", "waveform": "double-exponential"}
-        waves = [lines.transient(case, method, **surge) for method in METHODS]
+        surge = {"source": source, "length": LENGTH, "duration": "30 us", "samples": 1024}
+        waves = [lines.transient(case, method, waveform="double-exponential", **surge) for method in METHODS]
         plots.save(plots.transients(waves), f"{name}-surge-on-{source}.png")
         for wave in waves[1:]:
             gap = np.abs(wave.receiving - waves[0].receiving).max()

@@ -10,7 +10,7 @@ from ..lines.induction import choose_victims
 from ..lines.loading import return_warnings
 from ..method import DEFAULT_RTOL
 from . import line_options as shared
-from .common import warn
+from .common import load_at, warn
 
 
 def command(
@@ -34,8 +34,8 @@ def command(
     plot: shared.Plot = None,
 ) -> None:
     """Give the EMF, open-circuit voltage and short-circuit current that a line induces in its neighbours."""
-    present = shared.presenter(format, output, plot)
-    loaded = shared.load_at(case, frequency)
+    present = shared.presenter(case, format, output, plot)
+    loaded = load_at(case, frequency)
     pairs = [_pair(text) for text in pair or ()]
     choose_victims(loaded, victim or None, pairs)
     results = shared.solve_each(loaded, method, rtol, None, setting)

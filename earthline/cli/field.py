@@ -7,7 +7,7 @@ import typer
 from ..lines import field
 from ..method import DEFAULT_RTOL
 from . import line_options as shared
-from .common import progress, settings
+from .common import load_at, progress, settings
 
 
 def command(
@@ -30,8 +30,8 @@ def command(
     plot: shared.Plot = None,
 ) -> None:
     """Give RMS H, B and E from the case's currents and voltages. JSON and CSV are in SI units."""
-    present = shared.presenter(format, output, plot)
-    loaded = shared.load_at(case, frequency)
+    present = shared.presenter(case, format, output, plot)
+    loaded = load_at(case, frequency)
     with progress() as report:
         answers = [
             field(

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError
-from ..files.casefile import load
 from ..method import Method
 from ..model.case import Case
 from ..registry import get_method
 from ..result import Result
 from ..solving import solve_quietly
-from .common import emit, progress, settings, warn
+from .common import check_output, emit, progress, settings, warn
 
 if TYPE_CHECKING:
     from ..lines.answer import Answer
@@ -55,20 +54,6 @@ Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw them:
 _SUFFIXES = {".json": Format.json, ".csv": Format.csv}
 
 
-def load_at(path: Path, frequencies: Sequence[str] | None) -> Case:
-    """The case, at the frequencies of the command line if it gives any."""
-    case = load(path)
-    if not frequencies:
-        return case
-    if not any(":" in text for text in frequencies):
-        return case.with_frequencies(frequencies)
-    parts = frequencies[0].split(":")
-    if len(frequencies) > 1 or len(parts) != 3 or not parts[2].strip().isdecimal():
-        raise InputError("--frequency: write one sweep, as FROM:TO:POINTS, such as 1:1MHz:200")
-    sweep = {"from": parts[0], "to": parts[1], "points": int(parts[2])}
-    return Case.from_dict({**case.to_dict(), "frequencies": sweep}, name=case.name)
-
-
 def chosen_methods(texts: Sequence[str] | None) -> Sequence[Method | None]:
     """The methods named, all found before any of them runs."""
     names = dict.fromkeys(name.strip() for text in texts or () for name in text.split(",") if name.strip())
@@ -96,9 +81,10 @@ def solve_each(
 
 
 def presenter(
-    format: Format | None, output: Path | None, plot: Path | None
+    case: Path, format: Format | None, output: Path | None, plot: Path | None
 ) -> Callable[[Sequence["Answer"], str], None]:
     """Check the outputs before any work. The function returned takes the answers and their plot's name."""
+    check_output(output, [case])
     suffix = output.suffix.lower() if output else ""
     if suffix in (".png", ".pdf", ".svg"):
         if format is not None or plot is not None:

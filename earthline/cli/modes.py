@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..lines.arguments import positive
 from ..method import DEFAULT_RTOL
 from . import line_options as shared
-from .common import warn
+from .common import load_at, warn
 
 
 class Show(StrEnum):
@@ -45,13 +45,13 @@ def command(
     plot: shared.Plot = None,
 ) -> None:
     """Give a line's modes, passivity, or surge impedance and natural load. JSON and CSV are in SI units."""
-    present = shared.presenter(format, output, plot)
+    present = shared.presenter(case, format, output, plot)
     metres = None if length is None else positive(length, "length", "--length")
     if voltage is not None and show is not Show.circuits:
         raise InputError("--voltage is for the natural load; add --show circuits")
     if metres is None and show is Show.passivity:
         raise InputError("--length: passivity is that of a length of line; give one, such as 300m")
-    loaded = shared.load_at(case, frequency)
+    loaded = load_at(case, frequency)
     loaded = lines.equivalent_bundles(loaded) if equivalent_bundles else loaded
     reduce = "sequence" if transpose or show is Show.circuits else reduce
     results = shared.solve_each(loaded, method, rtol, reduce, setting)

@@ -13,7 +13,7 @@ from ..plots.cells import draw_density, draw_mesh
 from ..plots.currents import PICTURE_RTOL, cell_currents
 from ..plots.style import check_picture_path
 from . import line_options as shared
-from .common import progress, tell
+from .common import load_at, progress, tell
 from .mesh import Conductor, Loaded
 
 
@@ -48,7 +48,7 @@ def command(
     """Draw the cross-section, R, L, G and C against frequency, the mesh or cells, or the current density."""
     path = output or Path(f"{case.stem}-{kind}.png")
     check_picture_path(path)
-    section = shared.load_at(case, frequency)
+    section = load_at(case, frequency)
     given = {"--method": method, "--reduce": reduce, "--conductor": conductor, "--loaded": loaded}
     for option, value in given.items():
         if value and option not in _OPTIONS[kind]:

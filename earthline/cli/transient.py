@@ -44,7 +44,7 @@ def command(
     plot: shared.Plot = None,
 ) -> None:
     """Send a surge along a line. By default the source is an ideal 1 V step and every other end is open."""
-    present = shared.presenter(format, output, plot)
+    present = shared.presenter(case, format, output, plot)
     loaded = load(case)
     with progress() as report:
         answers = [

@@ -117,7 +117,7 @@ def polar(name: str, values: ComplexArray | None, count: int, unit: str, scale: 
     """The columns of a phasor's size and angle."""
     if values is None:
         return [Column(name, [None] * count, unit), Column(f"{name} angle", [None] * count, "°")]
-    flat = values.ravel()
+    flat = values.ravel() + 0j  # A negative zero would have an angle of 180°.
     return [Column(name, np.abs(flat), unit, scale), Column(f"{name} angle", np.angle(flat, deg=True), "°")]
 
 

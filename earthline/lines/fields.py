@@ -175,7 +175,7 @@ def _permeability(method: Method, case: Case, points: RealArray) -> RealArray:
             x, y = points[inside.argmax()]
             raise UnsupportedError(
                 f"the point ({x:g}, {y:g}) is inside the metal of {conductor.name}, where {method.name} "
-                "gives no field; move the point, or use fem or mom"
+                "gives no field; move the point, or use fem"
             )
         if isinstance(conductor.material, Metal):
             permeability[inside] = conductor.material.permeability

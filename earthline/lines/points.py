@@ -52,7 +52,7 @@ def _across(case: Case) -> RealArray:
     rise = np.abs(y - case.ground.level(x)).max() if case.ground else np.ptp(y)
     reach = np.ptp(x) / 2 + 3 * max(rise, np.ptp(x) / 2, *(c.reach for c in case.conductors))
     step = 10.0 ** np.floor(np.log10(reach))
-    half = np.ceil(reach / step) * step
+    half = np.round(2 * reach / step) * step / 2
     return np.asarray(
         np.round((x.min() + x.max()) / 2 / step) * step + np.linspace(-half, half, _PROFILE_POINTS)
     )

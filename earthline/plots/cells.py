@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -11,29 +9,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.tri import Triangulation
 
-from ..arrays import IndexArray, Mask, RealArray
+from ..arrays import Mask, RealArray
 from ..method import CellMap, Method, Progress
 from ..model.case import Case
 from .currents import PICTURE_RTOL, Currents, cell_currents
+from .facets import facets, rim_weights
 from .section import METAL, draw_names, draw_outlines, region_colours
-from .style import new_figure, plain
+from .style import new_figure, prefixed
 from .views import View, conductor_view, line_view, skin_view, soil_view, surface_view, whole_view
 
 _DECADES = 3
-
-
-@dataclass(frozen=True)
-class _Shape:
-    """A kind of cell: its nodes round the rim, and the straight triangles that draw it."""
-
-    rim: tuple[int, ...]
-    triangles: tuple[tuple[int, int, int], ...]
-
-
-_SHAPES = {
-    "triangle6": _Shape((0, 3, 1, 4, 2, 5), ((0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5))),
-    "quad": _Shape((0, 1, 2, 3), ((0, 1, 2), (0, 2, 3))),
-}
 
 
 def mesh(
@@ -90,7 +75,7 @@ def draw_mesh(currents: Currents) -> Figure:
         views.insert(0, domain)
     figure, panels = _panels(f"{currents.title}, {len(cells.cells):,} cells", len(views), (3.9, 3.9))
     shades = np.array(_region_shades(case, cells))[cells.regions]
-    rims = cells.points[cells.cells[:, _SHAPES[cells.kind].rim]]
+    rims = rim_weights(cells.kind) @ cells.points[cells.cells]
     for axes, view in zip(panels, views, strict=True):
         seen = _seen(cells, view)
         polygons = PolyCollection(
@@ -116,7 +101,7 @@ def draw_density(currents: Currents) -> Figure:
     for axes, (view, material) in zip(panels, windows, strict=True):
         chosen = np.flatnonzero(material & _seen(cells, view))
         if size[chosen].any():
-            _shade_density(figure, axes, cells, chosen, size[chosen])
+            _shade_density(figure, axes, view, cells.kind, cells.points[cells.cells[chosen]], size[chosen])
         _finish(axes, case, view)
     return figure
 
@@ -164,24 +149,31 @@ def _region_shades(case: Case, cells: CellMap) -> list[str]:
     return [shades.get(name, "#ffffff") for name in cells.region_names]
 
 
-def _shade_density(figure: Figure, axes: Axes, cells: CellMap, chosen: IndexArray, size: RealArray) -> None:
-    """Colour the chosen cells. Each has its own copy of its nodes, since J jumps at a material's border."""
-    nodes = cells.points[cells.cells[chosen]].reshape(-1, 2)
-    first = size.shape[1] * np.arange(len(chosen))
-    triangles = (first[:, None, None] + np.array(_SHAPES[cells.kind].triangles)).reshape(-1, 3)
-    high, low = size.max(), max(size.min(), size.max() / 10**_DECADES)
-    logarithmic = high > 20 * low
-    values = np.log10(np.maximum(size, low)) if logarithmic else size
+def _shade_density(
+    figure: Figure, axes: Axes, view: View, kind: str, nodes: RealArray, size: RealArray
+) -> None:
+    """Colour cells from their `nodes[cell, node, axis]`. They share none, since J jumps between materials."""
+    weights, triangles = facets(kind, len(nodes))
+    points = weights @ nodes
+    # J dies away exponentially, so its logarithm is the smooth thing to interpolate.
+    logs = np.log10(np.maximum(size, 1e-12 * size.max()))
+    powers = np.clip(logs @ weights.T, logs.min(axis=1)[:, None], logs.max(axis=1)[:, None])
+    # The colours span what can be seen: not a speck of high density, nor what lies outside the window.
+    inside = (np.abs(points - [view.centre.real, view.centre.imag]) <= view.half).all(axis=2)
+    visible = inside & (np.ptp(nodes, axis=1).max(axis=1) > 0.05 * view.half)[:, None]
+    seen = powers[visible] if 4 * visible.any(axis=1).sum() > np.sqrt(len(nodes)) else powers
+    high = seen.max()
     # An even density would otherwise spread the whole colour map over its round-off.
-    limits = (np.log10(low), np.log10(high)) if logarithmic else (min(low, 0.98 * high), high)
-    shading = axes.tripcolor(
-        Triangulation(nodes[:, 0], nodes[:, 1], triangles), values.ravel(), shading="gouraud", cmap="YlOrRd"
+    low = np.clip(seen.min(), high - _DECADES, high - 0.01)
+    logarithmic = high - low > 1.3
+    scale, unit = (1.0, "A/m²") if logarithmic else prefixed(10**high, "A/m²")
+    levels, limits = (
+        x if logarithmic else 10**x / scale for x in (np.clip(powers, low, high), np.array([low, high]))
     )
-    shading.set(clim=limits, rasterized=True)
-    bar = figure.colorbar(shading, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=plain("|J| (A/m²)"))
-    if logarithmic:
-        bar.locator = MaxNLocator(integer=True, min_n_ticks=1)
-        bar.formatter = FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$")
-    else:
-        bar.locator = MaxNLocator(5)
-        bar.formatter = FuncFormatter(lambda value, _: f"{value:.4g}")
+    corners = (len(weights) * np.arange(len(nodes))[:, None, None] + triangles).reshape(-1, 3)
+    grid = Triangulation(points[..., 0].ravel(), points[..., 1].ravel(), corners)
+    shading = axes.tripcolor(grid, levels.ravel(), shading="gouraud", cmap="YlOrRd")
+    shading.set(clim=tuple(limits), rasterized=True)
+    bar = figure.colorbar(shading, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=f"|J| ({unit})")
+    bar.locator = MaxNLocator(5, integer=logarithmic, min_n_ticks=1)
+    bar.formatter = FuncFormatter(lambda tick, _: f"$10^{{{tick + 0:g}}}$" if logarithmic else f"{tick:.4g}")

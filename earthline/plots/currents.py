@@ -8,10 +8,13 @@ import numpy as np
 
 from ..arrays import ComplexArray
 from ..errors import InputError
+from ..lines import loading
+from ..lines.arguments import positive
 from ..method import CellMap, Method, Progress
 from ..model.case import Case
 from ..model.conductor import Conductor
 from ..solving import pose
+from .style import hertz_text
 
 PICTURE_RTOL = 1e-3
 """A picture shows no finer detail than this."""
@@ -36,7 +39,8 @@ class Currents:
 
     @property
     def title(self) -> str:
-        return f"{self.case.name}{f' by {self.method}' if self.method else ''} at {self.frequency:,.6g} Hz"
+        by = f" by {self.method}" if self.method else ""
+        return f"{self.case.name}{by} at {hertz_text(self.frequency)}"
 
 
 def cell_currents(
@@ -50,8 +54,6 @@ def cell_currents(
     progress: Progress | None = None,
 ) -> Currents:
     """Solve for the cells once, for 1 A in `conductor` (the first) or, if `loaded`, the case's currents."""
-    from ..lines.arguments import positive
-
     hertz = case.frequencies[0] if frequency is None else positive(frequency, "frequency", "frequency")
     shown = case.rows[0] if conductor is None else case.conductor(conductor)
     s = np.array([2j * np.pi * hertz])
@@ -64,8 +66,6 @@ def cell_currents(
         return Currents(case, None, hertz, method, shown, amperes, f"1 A in {driven.name}")
     solver, problem = pose(case, method, s=s, rtol=rtol, progress=progress)
     if loaded:
-        from ..lines import loading
-
         loading.require_currents(case)
         amperes = loading.currents(case, solver.solve(problem).impedance)[0]
     drive = "as loaded" if loaded else f"1 A in {driven.name}"

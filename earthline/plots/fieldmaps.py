@@ -15,7 +15,7 @@ from ..constants import MU0
 from ..lines.fields import Fields
 from .overlay import overlaid
 from .section import EARTHED_METAL, METAL
-from .style import curve, fit_scale, legend, new_figure, plain
+from .style import Pens, fit_scale, hertz_text, new_figure, plain
 
 _QUANTITIES = (("B", 1e6, "B (µT)"), ("E", 1e-3, "E (kV/m)"))
 # A second dimension with fewer points than this is drawn as a few profiles, not as a map.
@@ -51,30 +51,33 @@ def _coordinates(answer: Fields) -> list[tuple[str, RealArray]]:
 
 def _profiles(drawn: list[Fields], quantities: list[tuple[str, float, str]], axis: int) -> Figure:
     first = drawn[0]
-    figure, panels = new_figure(f"{first.case.name}: RMS fields", 1, len(quantities), (5.6, 3.8))
+    count = len(first.frequency) * len(first.x) // first.shape[axis]
+    cut = f" (the first {_MOST_PROFILES} of {count} profiles)" if count > _MOST_PROFILES else ""
+    figure, panels = new_figure(f"{first.case.name}: RMS fields{cut}", 1, len(quantities), (5.6, 3.8))
     coordinates = _coordinates(first)
     lines = [
         (name, np.moveaxis(values, axis, -1).reshape(-1, first.shape[axis])) for name, values in coordinates
     ]
     name, positions = lines[axis]
     order = np.argsort(positions[0])
+    others = [line for k, line in enumerate(lines) if k != axis and (k or first.along is not None)]
+    labels = [
+        ", ".join([hertz_text(hertz), *(_where(name, values[k]) for name, values in others)])
+        for hertz in first.frequency
+        for k in range(len(positions))
+    ]
+    pens = Pens(labels[:_MOST_PROFILES], [answer.method for answer in drawn])
     for axes, (quantity, scale, label) in zip(panels, quantities, strict=True):
         for dash, answer in enumerate(drawn):
             values = np.moveaxis(getattr(answer, quantity).reshape(-1, *first.shape), axis + 1, -1)
             for hue, profile in enumerate(values.reshape(-1, first.shape[axis])[:_MOST_PROFILES]):
-                curve(axes, positions[hue % len(positions)][order], scale * profile[order], hue, dash)
+                pens.draw(axes, positions[hue % len(positions)][order], scale * profile[order], hue, dash)
         axes.set(xlabel=f"{name} (m)", ylabel=label)
-        fit_scale(axes)
+        fit_scale(axes, linear=True)
         if quantity == "B" and (first.permeability == 1).all():
             in_air = (lambda b: 1e-6 * np.asarray(b) / MU0, lambda h: 1e6 * MU0 * np.asarray(h))
             axes.secondary_yaxis("right", functions=in_air).set_ylabel("H (A/m)")
-    others = [line for k, line in enumerate(lines) if k != axis and (k or first.along is not None)]
-    labels = [
-        ", ".join([f"{hertz:g} Hz", *(_where(name, values[k]) for name, values in others)])
-        for hertz in first.frequency
-        for k in range(len(positions))
-    ]
-    legend(figure, labels[:_MOST_PROFILES], [answer.method for answer in drawn])
+    pens.add_legend(figure)
     return figure
 
 
@@ -93,7 +96,7 @@ def _maps(drawn: list[Fields], quantities: list[tuple[str, float, str]], fixed: 
     )
     if fixed == 2:
         up_name, up, across_name, across = across_name, across, up_name, up
-    title = f"{first.case.name}: RMS fields at {first.frequency[0]:g} Hz"
+    title = f"{first.case.name}: RMS fields at {hertz_text(first.frequency[0])}"
     if fixed or first.along is not None:
         title += f", {'largest for ' if first.shape[fixed] > 1 else ''}{_where(*coordinates[fixed])}"
     figure, panels = new_figure(title, len(drawn), len(quantities), (5.6, 4.0))

@@ -2,12 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Protocol, TypeVar
 
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ..arrays import RealArray
 from ..errors import InputError
+from .style import Pens, colour, fit_scale, frequency_axis, hertz_text, new_figure, plain, side_legend
+
+
+class _Swept(Protocol):
+    @property
+    def method(self) -> str: ...
+
+    @property
+    def frequency(self) -> RealArray: ...
+
 
 _Answer = TypeVar("_Answer")
+_Sweep = TypeVar("_Sweep", bound=_Swept)
 
 
 def overlaid(
@@ -23,3 +40,47 @@ def overlaid(
     if any(layout(answer) != layout(listed[0]) for answer in listed):
         raise InputError(f"results that are drawn together must have the same {shared}")
     return listed
+
+
+def sweep(
+    title: str,
+    drawn: Sequence[_Sweep],
+    panels: Mapping[str, Callable[[_Sweep], RealArray]],
+    names: Sequence[str],
+    noun: str,
+) -> Figure:
+    """A panel for each label, whose function gives [frequency, name]: curves, or bars at one frequency."""
+    hertz = drawn[0].frequency[0]
+    single = all(answer.frequency.tolist() == [hertz] for answer in drawn)
+    methods = [answer.method for answer in drawn]
+    rows = 2 if len(panels) == 4 else 1
+    height = min(1.3 + 0.25 * len(names) * len(drawn), 8.0) if single else 3.4
+    title += f" at {hertz_text(hertz)}" if single else ""
+    figure, grid = new_figure(title, rows, len(panels) // rows, (4.6, height))
+    pens = Pens(names, methods)
+    for axes, (label, values) in zip(grid, panels.items(), strict=True):
+        if single:
+            _bars(axes, np.array([values(answer)[0] for answer in drawn]), names)
+            axes.set(xlabel=label, ylabel=noun)
+            continue
+        for method, answer in enumerate(drawn):
+            order = np.argsort(answer.frequency)
+            for name, column in enumerate(values(answer)[order].T):
+                pens.draw(axes, answer.frequency[order], column, name, method)
+        frequency_axis(axes, label)
+        fit_scale(axes, linear=label.startswith("|H|"))
+    if single:
+        side_legend(figure, [Patch(color=colour(k)) for k in range(len(drawn))], methods)
+    else:
+        pens.add_legend(figure)
+    return figure
+
+
+def _bars(axes: Axes, values: RealArray, names: Sequence[str]) -> None:
+    """`values[method, name]`, each with its figure."""
+    places, width = np.arange(len(names)), 0.8 / len(values)
+    for k, row in enumerate(values):
+        bars = axes.barh(places - 0.4 + width * (k + 0.5), row, width, color=colour(k))
+        axes.bar_label(bars, fmt="%.4g", fontsize="small", padding=2)
+    axes.set_yticks(places, [plain(name) for name in names])
+    axes.set(xmargin=0.25, ylim=(len(names) - 0.5, -0.5))

@@ -13,7 +13,7 @@ from shapely.plotting import patch_from_polygon
 
 from ..model import outlines
 from ..model.case import Case
-from ..model.conductor import Conductor
+from ..model.conductor import Conductor, Round
 from ..model.ground import Ground
 from ..model.soil import Soil
 from .style import new_figure, plain
@@ -30,7 +30,7 @@ _VISIBLE = 0.015
 
 
 def cross_section(case: Case) -> Figure:
-    """The terrain, layers, bodies and conductors to scale, with a close-up of each kind of conductor."""
+    """The terrain, layers, bodies and conductors to scale, with close-ups of bundles, tubes and bars."""
     views = _views(case)
     columns = len(views) if len(views) <= 3 else -(-len(views) // 2)
     figure, panels = new_figure(f"{case.name}: cross-section", -(-len(views) // columns), columns, (3.9, 4.1))
@@ -70,19 +70,17 @@ def draw_names(axes: Axes, case: Case, view: View) -> None:
     """Name the conductors, leaving out any name that would fall on another."""
     taken: list[complex] = []
     for conductor in sorted(case.conductors, key=lambda c: -c.reach):
-        whole_bundle = conductor.bundle is not None and conductor.reach < _VISIBLE * view.half
+        dot = conductor.reach < _VISIBLE * view.half
         anchor = conductor.centre + 1j * _top(conductor)
-        crowded = any(
-            abs((anchor - other).real) < 0.14 * view.half and abs((anchor - other).imag) < 0.09 * view.half
-            for other in taken
-        )
-        if view.holds(anchor) and not crowded:
+        gaps = (np.array(taken) - anchor) / view.half
+        if view.holds(anchor) and not ((np.abs(gaps.real) < 0.14) & (np.abs(gaps.imag) < 0.07)).any():
             taken.append(anchor)
-            name = conductor.bundle if whole_bundle and conductor.bundle else conductor.name
-            label = axes.annotate(
-                plain(name), (anchor.real, anchor.imag), (0, 4), textcoords="offset points", ha="center"
-            )
-            label.set(fontsize="small", in_layout=False, zorder=5)
+            name = conductor.bundle if dot and conductor.bundle else conductor.name
+            # Above a sagging wire is the line to its tower.
+            offset, side = ((4, 0), "left") if dot and conductor.sag else ((0, 4), "center")
+            label = axes.annotate(plain(name), (anchor.real, anchor.imag), offset, textcoords="offset points")
+            label.set(fontsize="small", horizontalalignment=side, in_layout=False, zorder=5)
+            label.set_bbox({"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0.5})
 
 
 def _views(case: Case) -> list[View]:
@@ -91,9 +89,15 @@ def _views(case: Case) -> list[View]:
     bundles = {(c.shape, c.material): c.bundle for c in reversed(case.conductors) if c.bundle}
     kinds = {(c.shape, c.insulation): c for c in reversed(case.conductors)}
     close_ups = [bundle_view(case, name) for name in reversed(bundles.values())]
-    close_ups += [conductor_view(case, c) for c in case.conductors if c in kinds.values()]
+    close_ups += [conductor_view(case, c) for c in case.conductors if c in kinds.values() and not _plain(c)]
     distinct = {(view.centre, view.half): view for view in close_ups if view.half < views[-1].half / 2}
     return views + list(distinct.values())[:_MOST_CLOSE_UPS]
+
+
+def _plain(conductor: Conductor) -> bool:
+    """Whether a close-up would show nothing but a disc."""
+    shape = conductor.shape
+    return isinstance(shape, Round) and not shape.inner_radius and not conductor.insulation
 
 
 def _regions(case: Case, view: View) -> list[BaseGeometry]:
@@ -158,5 +162,6 @@ def _shade(conductor: Conductor) -> str:
 
 
 def _top(conductor: Conductor) -> float:
-    points = getattr(conductor.shape, "points", None)
-    return conductor.reach if points is None else float(np.max(points, axis=0)[1]) + conductor.coating
+    if isinstance(conductor.shape, Round):
+        return conductor.reach
+    return max(y for _, y in conductor.shape.points) + conductor.coating

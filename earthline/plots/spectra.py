@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,10 +12,8 @@ from ..lines.induction import Coupling
 from ..lines.nodal import Passivity
 from ..lines.propagation import DECIBELS_PER_NEPER, Modes
 from ..lines.sequence import Circuits
-from .overlay import overlaid
-from .style import colour, curve, fit_scale, frequency_axis, legend, new_figure, plain
-
-_Sweep = TypeVar("_Sweep", Modes, Circuits, Coupling, Passivity)
+from .overlay import overlaid, sweep
+from .style import Pens, colour, fit_scale, frequency_axis, new_figure
 
 
 def modes(answers: Modes | Iterable[Modes]) -> Figure:
@@ -29,7 +26,7 @@ def modes(answers: Modes | Iterable[Modes]) -> Figure:
     }
     if length := drawn[0].length:
         panels[f"|H| over {length:g} m (V/V)"] = lambda answer: np.abs(answer.modal_propagation_function())
-    return _sweep("Modes", drawn, panels, [f"mode {k + 1}" for k in range(len(drawn[0].conductors))])
+    return sweep("Modes", drawn, panels, [f"mode {k + 1}" for k in range(len(drawn[0].conductors))], "mode")
 
 
 def phase_domain(answers: Modes | Iterable[Modes]) -> Figure:
@@ -41,23 +38,26 @@ def phase_domain(answers: Modes | Iterable[Modes]) -> Figure:
     if length := drawn[0].length:
         panels[f"|H| over {length:g} m (V/V)"] = lambda answer: np.abs(answer.propagation_function()[:, :, 0])
     names = drawn[0].conductors
-    return _sweep("Waves in the phase domain", drawn, panels, [f"{name} – {names[0]}" for name in names])
+    return sweep(
+        "Waves in the phase domain", drawn, panels, [f"{name} – {names[0]}" for name in names], "entry"
+    )
 
 
 def passivity(answers: Passivity | Iterable[Passivity]) -> Figure:
     """The least eigenvalue of the nodal conductance, with a cross wherever it is negative."""
     drawn = overlaid(answers, Passivity, lambda answer: answer.length, "length")
     figure, (axes,) = new_figure(f"Passivity of {drawn[0].length:g} m of line", panel=(7.0, 4.0))
+    pens = Pens([""], [answer.method for answer in drawn])
     for hue, answer in enumerate(drawn):
         order = np.argsort(answer.frequency)
-        curve(axes, answer.frequency[order], np.abs(answer.margin[order]), hue)
+        pens.draw(axes, answer.frequency[order], np.abs(answer.margin[order]), 0, hue)
         failing = np.isin(answer.frequency, answer.failures)
         axes.plot(answer.frequency[failing], -answer.margin[failing], "x", color=colour(hue))
     frequency_axis(axes, "|least eigenvalue of Re Y| (S)")
     fit_scale(axes)
     passive = all(answer.passive for answer in drawn)
     axes.set_title("passive throughout" if passive else "× negative: not passive", fontsize="medium")
-    legend(figure, [answer.method for answer in drawn])
+    pens.add_legend(figure)
     return figure
 
 
@@ -73,11 +73,13 @@ def circuits(answers: Circuits | Iterable[Circuits]) -> Figure:
     }
     if None not in drawn[0].voltage:
         panels["natural load (MW)"] = lambda answer: 1e-6 * answer.natural_load
-    return _sweep("Ideally transposed circuits", drawn, panels, [f"circuit {k}" for k in drawn[0].circuits])
+    return sweep(
+        "Ideally transposed circuits", drawn, panels, [f"circuit {k}" for k in drawn[0].circuits], "circuit"
+    )
 
 
 def coupling(answers: Coupling | Iterable[Coupling]) -> Figure:
-    """The EMF, open-circuit voltage and short-circuit current of each victim; bars at one frequency."""
+    """The EMF, open-circuit voltage and short-circuit current of each victim."""
     drawn = overlaid(answers, Coupling, _coupling_layout, "victims and loading")
     first = drawn[0]
     panels = {
@@ -89,18 +91,7 @@ def coupling(answers: Coupling | Iterable[Coupling]) -> Figure:
         )
         if getattr(first, name) is not None
     }
-    if any(answer.frequency.tolist() != [first.frequency[0]] for answer in drawn):
-        return _sweep("Coupling (RMS)", drawn, panels, first.victims)
-    figure, row = new_figure(f"Coupling at {first.frequency[0]:g} Hz (RMS)", 1, len(panels), (4.0, 3.4))
-    places, width = np.arange(len(first.victims)), 0.8 / len(drawn)
-    for axes, (label, values) in zip(row, panels.items(), strict=True):
-        for k, answer in enumerate(drawn):
-            bars = axes.barh(places - 0.4 + width * (k + 0.5), values(answer)[0], width, color=colour(k))
-            axes.bar_label(bars, fmt="%.4g", fontsize="small", padding=2)
-        axes.set_yticks(places, [plain(name) for name in first.victims])
-        axes.set(xlabel=label, ylabel="victim", xmargin=0.2, ylim=(len(places) - 0.5, -0.5))
-    legend(figure, [answer.method for answer in drawn])
-    return figure
+    return sweep("RMS coupling", drawn, panels, first.victims, "victim")
 
 
 def _coupling_layout(answer: Coupling) -> object:
@@ -113,23 +104,3 @@ def _size_of(name: str, scale: float) -> Callable[[Coupling], RealArray]:
         return np.asarray(scale * np.abs(phasors))
 
     return size
-
-
-def _sweep(
-    title: str,
-    drawn: Sequence[_Sweep],
-    panels: dict[str, Callable[[_Sweep], RealArray]],
-    names: Sequence[str],
-) -> Figure:
-    """A panel for each label, whose function gives the curves as [frequency, name]."""
-    rows = 2 if len(panels) == 4 else 1
-    figure, grid = new_figure(title, rows, len(panels) // rows, (4.6, 3.4))
-    for axes, (label, values) in zip(grid, panels.items(), strict=True):
-        for dash, answer in enumerate(drawn):
-            order = np.argsort(answer.frequency)
-            for hue, column in enumerate(values(answer)[order].T):
-                curve(axes, answer.frequency[order], column, hue, dash)
-        frequency_axis(axes, label)
-        fit_scale(axes, linear=label.startswith("|H|"))
-    legend(figure, names, [answer.method for answer in drawn])
-    return figure

@@ -5,13 +5,17 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter
 from matplotlib.typing import LineStyleType
 
 from ..arrays import RealArray
@@ -62,31 +66,57 @@ def colour(index: int) -> str:
     return matplotlib.colors.to_hex(shade)
 
 
-def curve(axes: Axes, x: RealArray, y: RealArray, hue: int = 0, dash: int = 0) -> None:
-    """Draw one curve. By custom the colour tells the conductor or mode, and the dashes the method."""
-    axes.plot(
-        x,
-        y,
-        color=colour(hue),
-        linestyle=_DASHES[dash % len(_DASHES)],
-        linewidth=1.4,
-        marker=_MARKERS[dash % len(_MARKERS)] if len(x) <= _FEW_POINTS else "",
-        markersize=5,
-        fillstyle="none",
-    )
-    axes.grid(alpha=0.3)
+@dataclass(frozen=True)
+class Pens:
+    """How curves are told apart: colour for the conductor or mode, and dashes for the method.
+
+    With a single name, the methods differ in colour too.
+    """
+
+    names: Sequence[str]
+    methods: Sequence[str]
+
+    def draw(self, axes: Axes, x: RealArray, y: RealArray, name: int, method: int) -> None:
+        marker = _MARKERS[method % len(_MARKERS)] if len(x) <= _FEW_POINTS else ""
+        axes.plot(x, y, marker=marker, markersize=5, fillstyle="none", **self._pen(name, method))
+        axes.grid(alpha=0.3)
+
+    def add_legend(self, figure: Figure) -> None:
+        single = len(self.names) == 1
+        handles = [] if single else [Line2D([], [], **self._pen(k, 0)) for k in range(len(self.names))]
+        for k in range(len(self.methods)):
+            pen = self._pen(0, k)
+            handles.append(
+                Line2D([], [], color=pen["color"] if single else "0.2", linestyle=pen["linestyle"])
+            )
+        labels = [*(() if single else self.names), *self.methods]
+        side_legend(figure, handles, labels, self.names[0] if single else None)
+
+    def _pen(self, name: int, method: int) -> dict[str, Any]:
+        hue = method if len(self.names) == 1 else name
+        return {"color": colour(hue), "linestyle": _DASHES[method % len(_DASHES)], "linewidth": 1.4}
 
 
-def legend(figure: Figure, hues: Sequence[str], dashes: Sequence[str] = ()) -> None:
-    """One legend beside the panels, for the colours and dashes that `curve` was given."""
-    handles = [Line2D([], [], color=colour(k), label=plain(name)) for k, name in enumerate(hues)]
-    handles += [
-        Line2D([], [], color="0.2", linestyle=_DASHES[k % len(_DASHES)], label=plain(name))
-        for k, name in enumerate(dashes)
-    ]
+def side_legend(
+    figure: Figure, handles: Sequence[Artist], labels: Sequence[str], title: str | None = None
+) -> None:
+    """One legend beside the panels, in as many columns as it needs."""
     fitting = max(1, int(figure.get_figheight() / 0.25))
-    columns = -(-len(handles) // fitting)
-    figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize="small", ncols=columns)
+    figure.legend(
+        handles,
+        [plain(label) for label in labels],
+        title=title and plain(title),
+        loc="outside right center",
+        frameon=False,
+        fontsize="small",
+        title_fontsize="small",
+        ncols=-(-len(handles) // fitting),
+    )
+
+
+def hertz_text(frequency: float) -> str:
+    """Such as "5 kHz"."""
+    return str(EngFormatter("Hz")(frequency))
 
 
 def frequency_axis(axes: Axes, label: str) -> None:
@@ -101,6 +131,8 @@ def fit_scale(axes: Axes, *, linear: bool = False) -> None:
         axes.set_yscale("log")
     elif low > 0:
         axes.set_ylim(0, 1.08 * high)
+    elif low == high == 0:
+        axes.set(ylim=(-1, 1), yticks=[0])
 
 
 def check_picture_path(path: str | os.PathLike[str]) -> None:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..arrays import RealArray
 from ..errors import InputError
 from ..result import Result
-from .overlay import overlaid
-from .style import curve, fit_scale, frequency_axis, legend, new_figure
+from .overlay import overlaid, sweep
 
-_PANELS = (("R", 1e3, "Ω/km"), ("L", 1e6, "mH/km"), ("G", 1e9, "µS/km"), ("C", 1e12, "nF/km"))
+_PANELS = (
+    ("R", 1e3, "R (Ω/km)"),
+    ("L", 1e6, "L (mH/km)"),
+    ("G", 1e9, "G (µS/km)"),
+    ("C", 1e12, "Maxwell C (nF/km)"),
+)
 _MOST_ENTRIES = 10
 
 
@@ -25,28 +30,16 @@ def parameters(
     """
     drawn = overlaid(results, Result, lambda result: result.conductors, "rows")
     first = drawn[0]
-    pairs = _default_entries(first) if entries is None else [_indices(first, entry) for entry in entries]
-    kind = f"{first.reduction} " if first.reduction else ""
-    figure, panels = new_figure(f"{first.case.name + ': ' if first.case else ''}{kind}parameters", 2, 2)
-    for axes, (symbol, scale, unit) in zip(panels, _PANELS, strict=True):
-        for dash, result in enumerate(drawn):
-            order = np.argsort(result.frequency)
-            for hue, (row, column) in enumerate(pairs):
-                curve(
-                    axes,
-                    result.frequency[order],
-                    scale * getattr(result, symbol)[order, row, column],
-                    hue,
-                    dash,
-                )
-        frequency_axis(axes, f"{'Maxwell ' if symbol == 'C' else ''}{symbol} ({unit})")
-        fit_scale(axes)
-        if not any(getattr(result, symbol).any() for result in drawn):
-            axes.set(ylim=(-1, 1), yticks=[0])
-    names = first.conductors
+    pairs = _default_entries(first) if not entries else [_indices(first, entry) for entry in entries]
+    names, (rows, columns) = first.conductors, np.array(pairs).T
     labels = [names[row] if row == column else f"{names[row]} – {names[column]}" for row, column in pairs]
-    legend(figure, labels, [result.method for result in drawn])
-    return figure
+
+    def entries_of(symbol: str, scale: float) -> Callable[[Result], RealArray]:
+        return lambda result: np.asarray(scale * getattr(result, symbol)[:, rows, columns])
+
+    title = f"{first.reduction or 'primitive'} parameters"
+    panels = {label: entries_of(symbol, scale) for symbol, scale, label in _PANELS}
+    return sweep(f"{first.case.name}: {title}" if first.case else title, drawn, panels, labels, "entry")
 
 
 def _default_entries(result: Result) -> list[tuple[int, int]]:

@@ -84,7 +84,7 @@ def conductor_view(case: Case, conductor: Conductor) -> View:
     """One conductor, with those that lie within a few diameters of it."""
     near = [c for c in case.conductors if abs(c.centre - conductor.centre) < 3 * (c.reach + conductor.reach)]
     names = ", ".join(c.name for c in near) if len(near) <= 3 else f"{conductor.name} and its neighbours"
-    return View.around(names, np.concatenate([_extent(c) for c in near]))
+    return View.around(f"close-up of {names}", np.concatenate([_extent(c) for c in near]))
 
 
 def bundle_view(case: Case, bundle: str) -> View:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..lines.surges import Transient
 from .overlay import overlaid
-from .style import curve, legend, new_figure, plain, prefixed
+from .style import Pens, new_figure, plain, prefixed
 
 
 def transients(answers: Transient | Iterable[Transient]) -> Figure:
@@ -21,16 +21,18 @@ def transients(answers: Transient | Iterable[Transient]) -> Figure:
     figure, panels = new_figure(title, 2 + comparable, 1, (8.5, 2.6))
     seconds, time_unit = prefixed(max(answer.time[-1] for answer in drawn), "s")
     volts, volt_unit = prefixed(2 * float(abs(first.sending).max()), "V")
+    pens = Pens(first.conductors, [answer.method for answer in drawn])
     for dash, answer in enumerate(drawn):
         waves = [answer.sending, answer.receiving]
         if comparable and dash:
             waves.append(answer.receiving - first.receiving)
         for axes, wave in zip(panels, waves, strict=False):
             for hue in range(wave.shape[1]):
-                curve(axes, answer.time / seconds, wave[:, hue] / volts, hue, dash)
+                pens.draw(axes, answer.time / seconds, wave[:, hue] / volts, hue, dash)
     names = ("sending end", "receiving end", f"receiving end, less {first.method}")
     for axes, name in zip(panels, names, strict=False):
         axes.set(xlabel=f"time ({time_unit})", ylabel=f"voltage ({volt_unit})", xmargin=0)
+        axes.axhline(0, color="0.6", linewidth=0.6, zorder=1)
         axes.set_title(plain(name), fontsize="medium")
-    legend(figure, first.conductors, [answer.method for answer in drawn])
+    pens.add_legend(figure)
     return figure

@@ -33,4 +33,4 @@ class ComplexImage(earthline.Method):
         return earthline.Solution(Z, s * np.linalg.inv(P))
 
 
-earthline.register_method(ComplexImage())
+COMPLEX_IMAGE = earthline.register_method(ComplexImage())
