@@ -18,6 +18,8 @@ from .system import System
 _SMOOTH_SHARE = 0.01
 # Puts curvature on the same scale as slope, for a current that falls exponentially.
 _CURVATURE_WEIGHT = 12
+# Extrapolation gains little in a patch that is six skin depths thick, or whose current all lies at one end.
+_UNRESOLVED_WEIGHT = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +53,16 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
         densities = (solved.currents(k)[:count] / cells.areas[:, None])[rows]
         sizes, amplitudes = np.abs(densities), np.abs(patterns @ densities)
         depths = np.array([part.skin_depths(s[k : k + 1])[0] for part in system.parts.areas])
+        thickness = slenderness / depths[owners]
         # A cell much thicker than the skin hides most of its loss.
-        resistance = np.abs(resistivity)[owners] * area * np.maximum(slenderness / depths[owners], 1)
+        resistance = np.abs(resistivity)[owners] * area * np.maximum(thickness, 1)
         own = np.abs(np.diag(impedance).copy().view(float).reshape(-1, 2)) / (abs(s[k]) * KERNEL_UNIT)
         energy = amplitudes**2 * (resistance[..., None, None] / own[:, 0] + inductance[..., None] / own[:, 1])
         variation = np.minimum(3 * amplitudes[..., 0, :] ** 2 / ((sizes**2).sum(axis=-2) + 1e-300), 1)
         left = energy[..., 0, :] * (variation + _SMOOTH_SHARE) + _CURVATURE_WEIGHT * energy[..., 1:, :].sum(
             axis=-2
         )
+        left *= 1 + _UNRESOLVED_WEIGHT * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
         totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
         leaning = np.take_along_axis(
             (last - first) / (last + first + 1e-300), totals.argmax(axis=-1)[..., None], -1

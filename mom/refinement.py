@@ -17,11 +17,11 @@ from .sweep import Sweep, sweep
 from .system import System
 
 MOST_CELLS = 8100
-"""The kernel and one factorisation then take 1.05 GB."""
+"""The kernel and one factorisation then take 0.8 GB."""
 _MOST_ADAPTATIONS = 40
 # The error left by extrapolation, from the last step between extrapolations and from the patches' indicators.
 # Either alone can miss it: steps cancel between patches, and indicators know nothing of mutual terms.
-_STEP_SHARE = 0.3
+_STEP_SHARE = 0.15
 _INDICATOR_SHARE = 0.004
 _TRUNCATION = 2e-6
 """A bound on what the soil's edges and the kernel's series cost."""
@@ -55,11 +55,13 @@ def converge(
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
         if found is None or full or error <= max(problem.rtol, 2 * _TRUNCATION):
             return result
-        count, threshold = len(patches), threshold * max(0.7 * (problem.rtol / error) ** 1.5, 0.05)
-        # Each round must be worth its solves.
+        # The error falls about as the square of the number of patches, and each split adds up to three.
+        count, excess = len(patches), error / problem.rtol
         worst = np.sort(found.errors.max(axis=1))
-        patches = refined(patches, found, threshold := min(threshold, worst[-1 - count // 8]), most)
-        if error > 4 * problem.rtol:
+        if excess > 4:
+            threshold *= (2 / excess) ** 1.3
+        patches = refined(patches, found, worst[-1 - int(count * min(0.1 * excess, 0.3))], most)
+        if excess > 4:
             patches = adapt(parts, patches, problem, threshold, most)
         if len(patches) == count:
             return result
@@ -71,7 +73,7 @@ def first_patches(parts: Parts, problem: Problem) -> list[Patch]:
 
 def first_threshold(rtol: float) -> float:
     """The indicator above which a patch is split, as a first try at a tolerance."""
-    return 4e-5 * (min(rtol, 1e-2) / 1e-4) ** 1.3
+    return 1.5e-4 * (min(rtol, 1e-2) / 1e-4) ** 1.3
 
 
 def adapt(parts: Parts, patches: list[Patch], problem: Problem, threshold: float, most: int) -> list[Patch]:

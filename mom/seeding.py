@@ -57,7 +57,7 @@ class _Rule:
         self._watched = parts.watched
         self._outline = area.shape.boundary
         points = shapely.points(self._sources.real, self._sources.imag)
-        self._clearances = np.maximum(shapely.distance(area.shape, points), skin_depth / 10)
+        self._clearances = np.maximum(shapely.distance(area.shape, points), skin_depth / 40)
         left, bottom, right, top = area.shape.bounds
         self._size = np.inf if area.boundless else max(right - left, top - bottom)
 
@@ -76,7 +76,7 @@ class _Rule:
     def split(self, patch: Patch) -> list[Patch] | None:
         distances = _distances(patch, self._sources)
         nearest = self._sources[distances.argmin()]
-        distance = max(float(distances.min()), self._skin_depth / 10)
+        distance = max(float(distances.min()), self._skin_depth / 40)
         width = patch.right - patch.left
         across = (nearest.real - patch.left) / width
         # A patch right under a conductor would look alike in both halves.

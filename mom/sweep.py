@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg import blas, lapack
 
 from ..accuracy import impedance_error
 from ..arrays import Array, ComplexArray, IndexArray, RealArray
@@ -105,19 +105,28 @@ class _Model:
         return int(self.basis.shape[1])
 
     def preconditioner(self, zone: IndexArray) -> Callable[[RealArray], RealArray]:
-        def shifted() -> RealArray:
-            matrix = self._system.kernel[: self._count, : self._count].copy()
-            matrix.flat[:: self._count + 1] += self._mid_band(zone)
-            return matrix.T
+        """An approximate solve at the zone's middle. It only proposes vectors, so single precision serves."""
+        diagonal = self._mid_band(zone) + np.diag(self._system.kernel)[: self._count]
+        scale = 1 / np.sqrt(diagonal)
+        # Round-off can cost very flat cells their definiteness, which a small shift restores.
+        for shift in 10.0 ** np.arange(-6, 2):
+            matrix = self._system.kernel[: self._count, : self._count].astype(np.float32)
+            matrix *= scale.astype(np.float32)
+            matrix *= scale.astype(np.float32)[:, None]
+            np.fill_diagonal(matrix, 1 + shift)
+            lower, failed = lapack.spotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
+            if not failed:
+                break
 
-        try:
-            cholesky = scipy.linalg.cho_factor(shifted(), lower=True, overwrite_a=True, check_finite=False)
-            return lambda loads: np.asarray(scipy.linalg.cho_solve(cholesky, loads, check_finite=False))
-        except np.linalg.LinAlgError:
-            pass
-        # The series' truncation can cost very flat cells their definiteness; the basis needs none.
-        pivoted = scipy.linalg.lu_factor(shifted(), overwrite_a=True, check_finite=False)
-        return lambda loads: np.asarray(scipy.linalg.lu_solve(pivoted, loads, check_finite=False))
+        def solve(loads: RealArray) -> RealArray:
+            scaled = scale[:, None] * loads
+            scaled = (scaled / np.abs(scaled).max(axis=0)).astype(np.float32)
+            if scaled.shape[1] > 3:
+                return np.asarray(scale[:, None] * lapack.spotrs(lower, scaled, lower=True)[0])
+            halfway = (blas.strsv(lower, column, lower=True) for column in scaled.T)
+            return np.asarray(scale * [blas.strsv(lower, column, lower=True, trans=1) for column in halfway]).T
+
+        return solve
 
     def first_loads(self) -> RealArray:
         """A voltage on each terminal that has cells, so that any total currents can be met."""
@@ -132,7 +141,7 @@ class _Model:
         for _ in range(2):
             block = block - self.basis @ (energies.T @ block)
         block = block[:, np.sqrt(self._diagonal @ block**2) > 1e-9 * before]
-        potentials = system.kernel[:, :count] @ block
+        potentials = (block.T @ system.kernel[:count]).T
         gram = block.T @ (potentials[:count] + self._diagonal[:, None] * block)
         lengths = np.sqrt(np.abs(np.diag(gram)))
         values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
@@ -200,7 +209,7 @@ class _Model:
         residual -= times(self._potentials[:count], weights) + times(system.kernel[:count, count:], moments)
         parts = residual.view(float)
         values, vectors = np.linalg.eigh(parts.T @ (parts / (self._diagonal[:, None] + 1e-2)))
-        return np.asarray(parts @ vectors[:, values > 1e-6 * values[-1]])
+        return np.asarray(parts @ vectors[:, values > 1e-4 * values[-1]])
 
     def _mid_band(self, chosen: IndexArray) -> RealArray:
         """Each cell's resistance at the geometric mean of these frequencies, taken as real."""
