@@ -98,43 +98,44 @@ def cost_chart(methods: Sequence[str], seconds: Sequence[float]) -> Figure:
 
 def validity_map(title: str, points: RealArray, errors: RealArray, x: Axis, y: Axis) -> Figure:
     """The error over two values, with contours at 0.1 %, 1 % and 10 %. A cross marks a missing result."""
-    from matplotlib import colormaps
+    from matplotlib.colors import LogNorm
     from matplotlib.tri import Triangulation
 
     from ..plots.style import plain
 
     figure, axes = _panel(x, y, right=0.85, above=0.35)
     known = np.isfinite(errors)
-    decades = np.log10(np.clip(np.where(known, errors, 1.0), 1e-5, 10))
-    levels, bands = np.arange(-4, 0.01, 0.25), np.log10(BANDS)
-    shading: dict[str, Any] = {"cmap": colormaps["RdYlBu_r"], "extend": "both"}
+    # The errors are interpolated, not their logarithms, which would widen the safe band round a zero.
+    heights, levels = np.maximum(np.where(known, errors, 1.0), _SMALLEST_ERROR), np.logspace(-4, 0, 17)
+    shading: dict[str, Any] = {"cmap": "RdYlBu_r", "norm": LogNorm(1e-4, 1), "extend": "both"}
     filled: ContourSet
     lines: ContourSet
     along, up = np.unique(points[:, 0]), np.unique(points[:, 1])
     if len(along) * len(up) == len(points):
-        grid = np.ma.masked_array(decades, ~known)[np.lexsort(points.T)].reshape(len(up), len(along))
+        grid = np.ma.masked_array(heights, ~known)[np.lexsort(points.T)].reshape(len(up), len(along))
         filled = axes.contourf(along, up, grid, levels, **shading)
-        lines = axes.contour(along, up, grid, bands, colors="black", linewidths=0.9, linestyles="-")
+        lines = axes.contour(along, up, grid, BANDS, colors="black", linewidths=0.9, linestyles="-")
     else:
         # A sample's neighbours are those that look near on the chart, whatever the axes' units.
         seen = [np.log(values) if axis.log else values for values, axis in zip(points.T, (x, y), strict=True)]
         triangles = Triangulation(*((values - values.min()) / np.ptp(values) for values in seen)).triangles
         mesh = Triangulation(points[:, 0], points[:, 1], triangles, mask=~known[triangles].all(axis=1))
-        filled = axes.tricontourf(mesh, decades, levels, **shading)
-        lines = axes.tricontour(mesh, decades, bands, colors="black", linewidths=0.9, linestyles="-")
+        filled = axes.tricontourf(mesh, heights, levels, **shading)
+        lines = axes.tricontour(mesh, heights, BANDS, colors="black", linewidths=0.9, linestyles="-")
     # One label for each contour, each at another point along it, since contours may run side by side.
     for band, pieces, along_it in zip(BANDS, lines.allsegs, (0.25, 0.5, 0.75), strict=True):
         if len(longest := max(pieces, key=len, default=())):
             tag = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
             place = longest[int(along_it * len(longest))]
             axes.text(place[0], place[1], share(band), fontsize=8, ha="center", va="center", bbox=tag)
-    if len(points) <= 500:
-        axes.plot(*points[known].T, ".", color="0.25", markersize=1.5, clip_on=False)
+    if len(points) <= 1000:
+        axes.plot(*points[known].T, ".", color="0.25", markersize=1, clip_on=False)
     axes.plot(*points[~known][:500].T, "x", color="0.25", markersize=4)
     box = axes.get_position()
     bar = figure.colorbar(filled, cax=figure.add_axes((box.x1 + 0.025, box.y0, 0.03, box.height)))
-    bar.ax.hlines(bands, 0, 1, colors="black", linewidth=0.9)
-    bar.set_ticks([-4, -3, -2, -1, 0], labels=["0.01 %", "0.1 %", "1 %", "10 %", "100 %"], fontsize=8)
+    bar.ax.hlines(BANDS, 0, 1, colors="black", linewidth=0.9)
+    bar.set_ticks([1e-4, *BANDS, 1], labels=["0.01 %", "0.1 %", "1 %", "10 %", "100 %"], fontsize=8)
+    bar.minorticks_off()
     axes.set_title(plain(title), fontsize=9)
     _ticks(axes, x, y)
     return figure

@@ -50,7 +50,7 @@ def study_sections(
         ),
     ]
     if maps := list(_maps(study, rivals, axes)):
-        text = "Dots mark the combinations that were solved; the contours are interpolated between them."
+        text = "The contours are interpolated between the combinations. A cross marks one with no result."
         sections.append(Section("Validity maps", [text], drawings=maps))
     if worst is not None:
         combination, compared = worst

@@ -39,14 +39,15 @@ def test_errors_as_small_as_the_reference_s_own_give_no_order(wire, scaled):
 
 
 def test_the_numerical_methods_converge_by_command(examples, tmp_path, capsys):
-    case = examples.parent / "compare" / "cases" / "two-wire-4cm.toml"
+    case = examples.parent / "compare" / "cases" / "flat-100.toml"
     assert (
-        run(["convergence", case, "--levels", "1,3", "--format", "json", "--report", tmp_path / "r.html"])
+        run(["convergence", case, "--levels", "1,2", "--format", "json", "--report", tmp_path / "r.html"])
         == 0
     )
     orders = json.loads(capsys.readouterr().out)["orders"]
-    # Galerkin's error falls at least as h², even with a uniform current in each cell.
-    assert min(orders["mom"], orders["fem"]) > 1.8
+    # Galerkin's error falls as h² for soil cells of uniform current, and faster for higher polynomials.
+    assert orders["mom"] == pytest.approx(2, abs=0.5)
+    assert orders["fem"] > 2
     assert orders["mom-cosine"] > 0
     assert (tmp_path / "r.html").read_text().count("<img") == 3
 

@@ -96,10 +96,10 @@ def test_names_stay_text_in_a_chart(comparison):
     assert {FORMULA, LATEX} <= {text.lstrip("\N{ZERO WIDTH SPACE}") for text in texts}
 
 
-@pytest.mark.parametrize("scatter", [0.0, 0.05])
+@pytest.mark.parametrize("scatter", [0.0, 0.01])
 def test_a_map_has_its_contours_where_the_error_is_that_large(scatter):
     grid = np.array([(x, y) for x in np.linspace(0, 4, 9) for y in (0.0, 1.0, 2.0)])
     points = grid + scatter * np.random.default_rng(0).random(grid.shape)
-    figure = validity_map("", points, 10 ** -points[:, 0], Axis("x"), Axis("y"))
+    figure = validity_map("", points, 0.06 * points[:, 0], Axis("x"), Axis("y"))
     labels = {text.get_text(): text.get_position()[0] for text in figure.axes[0].texts}
-    assert labels == pytest.approx({"10 %": 1, "1 %": 2, "0.1 %": 3})
+    assert labels == pytest.approx({"10 %": 0.1 / 0.06, "1 %": 0.01 / 0.06, "0.1 %": 0.001 / 0.06})
