@@ -1,6 +1,6 @@
 """Closed forms, series and integrals.
 
-The methods are reached by name, through `earthline.solve`. The functions here are the textbook's hand methods.
+The methods are reached by name, through `earthline.solve`. The functions here are the hand methods.
 """
 
 from .hand import (

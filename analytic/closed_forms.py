@@ -1,7 +1,7 @@
 """Closed forms for the earth return. Results are [frequency, pair], in units of sμ0/2π.
 
-`depth` is the complex depth 1/γ, as [frequency, 1]. A formula for overhead wires gives J, the term that is added
-to ln(D/d); one for buried wires gives the whole coupling.
+`depth` is the complex depth 1/γ, as [frequency, 1]. A formula for overhead wires gives J, the term that is
+added to ln(D/d); one for buried wires gives the whole coupling.
 """
 
 from __future__ import annotations
@@ -93,6 +93,6 @@ def wedepohl(pairs: Pairs, depth: ComplexArray) -> ComplexArray:
 
 def saad(pairs: Pairs, depth: ComplexArray) -> ComplexArray:
     """Saad, Gaba and Giroux (1996), eqs 5–6, for buried wires. The self term's offset is the radius."""
-    offset = np.where((pairs.offset == 0) & (pairs.height_difference == 0), pairs.distance, pairs.offset)
+    offset = np.where(pairs.own, pairs.distance, pairs.offset)
     direct = np.exp(bessel.decaying(pairs.distance / depth, 0).log[..., 0])
     return np.asarray(direct + 2 * np.exp(-pairs.height_sum / depth) / (4 + (offset / depth) ** 2))

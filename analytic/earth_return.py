@@ -1,4 +1,4 @@
-"""The formulas that change only Z: Carson's integral, and the closed forms that stand for it or for Pollaczek's."""
+"""The formulas that change only Z: Carson's integral, and the closed forms for it or for Pollaczek's."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..accuracy import impedance_error
 from ..arrays import ComplexArray, RealArray
 from ..constants import EPS0
 from ..method import Problem, Solution, UnitFields
@@ -24,7 +25,7 @@ from .thin_wire import ThinWireMethod, capacitance, outer_pairs, series_impedanc
 class EarthReturn(ThinWireMethod):
     """Carson's integral, or a closed form if `formula` is given. C takes the ground as an equipotential.
 
-    `planes` gives, from Carson's angle, the return planes of a formula that has complex images, and so fields.
+    `planes` gives, from Carson's angle, the return planes of a formula with complex images, and so fields.
     """
 
     formula: Callable[[Pairs, ComplexArray], ComplexArray] | None = None
@@ -41,7 +42,7 @@ class EarthReturn(ThinWireMethod):
         return Solution(
             series_impedance(layout, s, ideal + earth),
             s[:, None, None] * capacitance(layout, ideal),
-            warnings=tuple(self._warnings(layout, pairs, strata, earth)),
+            warnings=tuple(self._warnings(layout, pairs, strata)),
         )
 
     def earth_term(self, pairs: Pairs, strata: Strata) -> ComplexArray:
@@ -50,15 +51,19 @@ class EarthReturn(ThinWireMethod):
             return integrals.carson(pairs, strata)
         return self.formula(pairs, strata.complex_depth()[:, None])
 
-    def _warnings(self, layout: Layout, pairs: Pairs, strata: Strata, earth: ComplexArray) -> Iterator[str]:
+    def _warnings(self, layout: Layout, pairs: Pairs, strata: Strata) -> Iterator[str]:
         s = strata.s
         if self.formula and not self.buried and (strata.thicknesses or np.angle(strata.gamma).max() > 0.8):
             # The stated ranges were measured on uniform soil with no displacement current.
-            some = ranges.samples(s)
-            errors = np.abs(earth[some] / integrals.carson(pairs, strata.at(some)) - 1).max(axis=1)
-            yield from ranges.measured(self.name, errors, s[some], "its earth term", "exact")
+            some = strata.at(ranges.samples(s))
+            rough, true = (
+                series_impedance(layout, some.s, pairs.ideal + earth)
+                for earth in (self.earth_term(pairs, some), integrals.carson(pairs, some))
+            )
+            yield from ranges.measured(self.name, impedance_error(rough, true), some.s, "exact")
         elif self.limit and (beyond := self.limit(pairs, strata.complex_depth()[:, None]).any(axis=1)).any():
-            yield f"{self.name} is outside its range ({self.validity}) {ranges.band(s[beyond])}; use {self.instead}"
+            where = ranges.band(s[beyond])
+            yield f"{self.name} is outside its range ({self.validity}) {where}; use {self.instead}"
         if self.admittivity is conduction:
             yield from ranges.displacement(self.name, layout, s)
         yield from ranges.proximity(self.name, layout)
@@ -87,15 +92,13 @@ class EarthReturn(ThinWireMethod):
         return UnitFields(self.solve(problem), mirrored(magnetic, problem.s), electric)
 
     def _returned(self, image: ComplexArray, strata: Strata) -> ComplexArray:
-        """`_radial` of the earth's return current, as [frequency, point, axis, wire] (Viet et al., eqs 29–32)."""
+        """`_radial` of the earth's return current, as [frequency, point, axis, wire] (Viet, eqs 29–32)."""
         across, above = image.real, image.imag
         if self.planes is None:
             exponents = above + 1j * across
             halves = np.array([exponents, exponents.conj()])
-            slopes = (
-                integrals.carson_moments(halves.ravel(), strata, 1)[..., 1].reshape(-1, *halves.shape)
-                / halves
-            )
+            moments = integrals.carson_moments(halves.ravel(), strata, 1)
+            slopes = moments[..., 1].reshape(len(strata.s), *halves.shape) / halves
             earth = np.stack([1j * (slopes[:, 0] - slopes[:, 1]), slopes[:, 0] + slopes[:, 1]], axis=-2)
             return np.asarray(_radial(across, above) - earth)
         depth = strata.complex_depth()[:, None, None]

@@ -1,7 +1,7 @@
 """How flat ground couples multipoles: Carson's and Pollaczek's integrals, for every order.
 
-Each mode is written as plane waves exp(jλx), which the surface reflects and transmits one by one. In the soil a
-face emits K_m(γr) and receives I_m(γr). Its monopole is scaled to carry the flux of 1 A.
+Each mode is written as plane waves exp(jλx), which the surface reflects and transmits one by one. In the
+soil a face emits K_m(γr) and receives I_m(γr). Its monopole is scaled to carry the flux of 1 A.
 Matrices are [frequency, target, source].
 """
 
@@ -20,12 +20,14 @@ from .quadrature import rules
 from .strata import Strata
 
 _NEGLIGIBLE = 1e-13
+# An integrand may grow to exp(_GROWTH) along its path.
+_GROWTH = 3.0
 
 
 def earth_coupling(targets: Modes, sources: Modes, perfect: ComplexArray, strata: Strata) -> ComplexArray:
     """All that passes by way of the ground, given `perfect`, the images in a perfect one."""
     above, from_above = targets.regions == AIR, sources.regions == AIR
-    if above.all() and from_above.all():
+    if above.all() and from_above.all() and len(targets):
         return _reflected(targets, sources, perfect, strata)
     matrix = np.zeros((len(strata.s), len(targets), len(sources)), dtype=complex)
     if above.any() and from_above.any():
@@ -91,7 +93,11 @@ def _by_the_surface(targets: Modes, source: Modes, strata: Strata) -> ComplexArr
     # The monopole's scale goes with the decay that offsets it, so that neither overflows.
     received, emitted = received + emitted[:, :1], emitted - emitted[:, :1]
     matrix = np.zeros((len(gamma), len(targets), len(source)), dtype=complex)
+    # A soil of low loss does not damp waves up to this λ, so on a steep path exp(−jλx) would grow unchecked.
+    undamped = math.sqrt(max(-(gamma**2).real.min(), 0.0))
+    deep = undamped * (own * from_soil + heights * into_soil) > _GROWTH
     for sign in (1, -1):
+        ceiling = _GROWTH / np.maximum(-sign * across * undamped * deep, 1.0)
         rows = np.flatnonzero(into_soil | (sign * targets.orders >= 0))
         exponents = own + heights[rows] - 1j * sign * across[rows]
         weights = (
@@ -103,6 +109,7 @@ def _by_the_surface(targets: Modes, source: Modes, strata: Strata) -> ComplexArr
             np.abs(gamma),
             power=np.abs(targets.orders).max() + np.abs(source.orders).max(),
             closeness=(targets.radii[rows] + source.radii[0]) / np.abs(exponents),
+            ceiling=np.minimum(ceiling[rows], math.pi / 2),
             onset=np.abs(gamma).max(),
             width=len(gamma),
         ):
@@ -131,7 +138,8 @@ def _log_wave(
 ) -> ComplexArray:
     """How each mode weighs the wave with λ = sign·nodes, as a logarithm [..., mode, node].
 
-    `tilt` is ln((√(λ² + γ²) + |λ|)/γ) in the soil and None in the air. `way` is 1 on arrival and −1 on leaving.
+    `tilt` is ln((√(λ² + γ²) + |λ|)/γ) in the soil and None in the air.
+    `way` is 1 on arrival and −1 on leaving.
     """
     if tilt is None:
         return np.asarray(np.abs(orders)[:, None] * (np.log(nodes) + 0.5j * math.pi * sign * way))

@@ -65,7 +65,7 @@ class ElectricField:
         field = np.empty((len(places), 2, charges.shape[1]))
         for some in np.array_split(np.arange(len(places)), 1 + 2 * len(places) * len(self.modes) // _BLOCK):
             field[some] = -gradient(self._coupling(probes(places[some], regions[some])) @ emitted).real
-        for conductor in np.flatnonzero(layout.reaches > layout.radii):
+        for conductor in np.flatnonzero(layout.reaches > layout.radii).tolist():
             offsets = places - layout.centres[conductor]
             distances = np.abs(offsets) / (1 - 1e-9)
             within = (distances >= layout.radii[conductor]) & (distances < layout.reaches[conductor])

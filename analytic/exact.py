@@ -39,7 +39,7 @@ class Exact(AnalyticMethod):
         "round wires and tubes, in free space, over flat layers or buried in uniform soil; "
         "C takes the ground's surface as an equipotential"
     )
-    validity = "any spacing, from 1 mHz to 10 MHz, to 1e-7"
+    validity = "any spacing, to 1e-7; up to 10 MHz, with the wires less than half a wavelength high"
     rank = 0
 
     def refusal(self, case: Case) -> str | None:
@@ -111,7 +111,11 @@ class _Series:
             change = self.problem.shunt_error(coarse.capacitance, field.capacitance)
             if change < self.target:
                 break
-        return field, 0.0 if (field.highest == sufficient).all() else change
+        if (field.highest == sufficient).all():
+            return field, 0.0
+        # The last doubling shrank the error at least as the geometric bound does.
+        gain = (self.target / _MARGIN) ** (field.highest.max() / (2 * sufficient.max()))
+        return field, change * min(10 * gain, 1.0)
 
     def impedance(self, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, int]:
         """Z, its last change where that is all that is known of its error, and the last step taken."""
@@ -160,8 +164,8 @@ class _Series:
         for quantity, doubt in (("R and L", error), ("C", self.electric[1])):
             if doubt > max(rtol, _LEAST_ERROR):
                 yield (
-                    f"exact stopped at its limit of {MOST_MODES} multipoles, since the conductors are too many or "
-                    f"too close: {quantity} may be off by {doubt:.1g}, against rtol = {rtol:g}"
+                    f"exact stopped at its limit of {MOST_MODES} multipoles, since the conductors are "
+                    f"too many or too close: {quantity} may be off by {doubt:.1g}, against rtol = {rtol:g}"
                 )
         if self.layout.layers:
             admittivity = self.layout.layers[0].soil.admittivity(1j * np.abs(s))

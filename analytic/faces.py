@@ -45,9 +45,9 @@ class Modes:
 
 @dataclass(frozen=True)
 class Faces:
-    """First each conductor's outside, in order; then the bores of tubes, then both sides of any holes in the soil.
+    """Each conductor's outside, in order; then the bores of tubes; then both sides of any holes in the soil.
 
-    `owners` gives the conductor, and `backs` the other side of the same wall, or the face itself if it has none.
+    `owners` gives the conductor, and `backs` the other side of the same wall, or else the face itself.
     """
 
     owners: IndexArray
@@ -84,7 +84,7 @@ class Faces:
 
     @cached_property
     def gauges(self) -> RealArray:
-        """For each region, the distance at which a line source's potential is zero. A bore's is its radius."""
+        """By region (AIR and SOIL last), the distance at which a line source's potential is zero."""
         return np.concatenate([self.radii, [1.0, 1.0]])
 
     def mode_count(self, highest: IndexArray) -> int:
@@ -136,4 +136,4 @@ def probes(places: ComplexArray, regions: IndexArray) -> Modes:
 def gradient(received: ComplexArray) -> ComplexArray:
     """The gradient as [..., point, axis, row], from what `probes` receive as [..., mode, row]."""
     plus, minus = received[..., ::2, :], received[..., 1::2, :]
-    return np.stack([plus + minus, 1j * (plus - minus)], axis=-2) / _PROBE_RADIUS
+    return np.asarray(np.stack([plus + minus, 1j * (plus - minus)], axis=-2) / _PROBE_RADIUS)

@@ -22,7 +22,7 @@ _FARADS = 2 * math.pi * EPS0
 
 
 def potential_coefficients(positions: ArrayLike, radii: ArrayLike) -> RealArray:
-    """Maxwell's P = ln(D/d)/2πε0 for thin wires over an equipotential ground. Give one radius, or one for each."""
+    """Maxwell's P = ln(D/d)/2πε0 for thin wires over the ground. Give one radius, or one for each."""
     centres = _positions(positions, "positions")
     distances = _distances(centres, radii, "radii")
     if (centres.imag <= np.diag(distances)).any():
@@ -31,7 +31,7 @@ def potential_coefficients(positions: ArrayLike, radii: ArrayLike) -> RealArray:
 
 
 def capacitance_matrix(positions: ArrayLike, radii: ArrayLike) -> RealArray:
-    """The Maxwell matrix, P⁻¹. A row's sum is the capacitor to earth, and −C[i, j] the one between two wires."""
+    """The Maxwell matrix, P⁻¹. A row's sum is the capacitor to earth, and −C[i, j] that between wires."""
     return np.linalg.inv(potential_coefficients(positions, radii))
 
 
@@ -44,7 +44,7 @@ def mutual_gmd(first: ArrayLike, second: ArrayLike) -> float:
 
 
 def self_gmd(positions: ArrayLike, gmr: ArrayLike) -> float:
-    """The GMR of a group of wires that share the current, or the charge, equally. `gmr` is each wire's own."""
+    """The GMR of a group of wires that share the current or charge equally. `gmr` is each wire's own."""
     return _geometric_mean(_distances(_positions(positions, "positions"), gmr, "gmr"))
 
 
@@ -78,7 +78,7 @@ def stranded_gmr(count: int, strand_radius: float) -> float:
 
 
 def bundle_gmr(count: int, spacing: float, gmr: float) -> float:
-    """The GMR of a bundle on a regular polygon. `spacing` is between neighbours, and `gmr` is each wire's own."""
+    """The GMR of a bundle on a regular polygon. `spacing` is between neighbours; `gmr` is one wire's."""
     _check_count(count)
     _check_positive(spacing=spacing, gmr=gmr)
     if count == 1:

@@ -34,12 +34,13 @@ def carson_moments(
     ):
         kernel = rule.weights / (rule.nodes + strata.at(rule.frequencies).magnetic_response(rule.nodes))
         products = np.outer(exponents[rule.exponents], rule.nodes)
-        basis = np.empty((highest + 1, *products.shape), dtype=complex)
-        basis[0] = np.exp(-products)
-        for power in range(1, highest + 1):
-            basis[power] = basis[power - 1] * products / power
-        sums = kernel @ basis.reshape(-1, len(rule.nodes)).T
-        moments[np.ix_(rule.frequencies, rule.exponents)] = sums.reshape(len(sums), highest + 1, -1).mT
+        basis, sums = np.exp(-products), []
+        for power in range(highest + 1):
+            if power:
+                basis *= products
+                basis *= 1 / power
+            sums.append(kernel @ basis.T)
+        moments[np.ix_(rule.frequencies, rule.exponents)] = np.stack(sums, axis=-1)
     return moments
 
 

@@ -121,7 +121,7 @@ class Layout:
         return Strata(s, np.array([admittivity(layer.soil, s) for layer in self.layers]), thicknesses)
 
     def over_rows(self, loops: Array) -> Array:
-        """A matrix between rims, each with what it encloses and its return just outside, as one between rows."""
+        """A matrix between rims, each with what it encloses and its return just outside, put into rows."""
         if len(self.case.rows) == len(self.hosts) and (self.hosts < 0).all():
             return loops
         return np.asarray(self.enclosed.T @ loops @ self.enclosed)

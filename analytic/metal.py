@@ -48,7 +48,7 @@ def _solid(shape: Round, metal: Metal, s: ComplexArray) -> ComplexArray:
 
 
 def _tube(shape: Round, metal: Metal, s: ComplexArray) -> ComplexArray:
-    """Schelkunoff (1934): outer, inner and transfer impedance, over I1(kb)·K1(ka) so that nothing overflows."""
+    """Schelkunoff (1934): outer, inner and transfer impedance, over I1(kb)·K1(ka) against overflow."""
     a, b = shape.inner_radius, shape.radius
     k = wavenumber(metal, s)
     (i0a, i1a), (i0b, i1b) = (bessel.growing(k * radius, 1).log.T for radius in (a, b))

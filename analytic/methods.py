@@ -17,7 +17,8 @@ _OVERHEAD = "thin wires over flat, uniform soil with no displacement current"
 _LAYERED = "thin wires over flat, layered soil with no displacement current"
 _BURIED = "thin insulated wires in flat, uniform soil with no displacement current"
 _POWER_FREQUENCY = "image distance below 0.15 of the complex depth, as for most lines at 50 or 60 Hz"
-_IMAGES = "any frequency for pairs up to 75° from the vertical; wider pairs only well within or beyond the skin depth"
+_PAIRS = "spacing below 3.7 times the sum of the heights, or image distance below 0.5 of the complex depth"
+_IMAGES = f"{_PAIRS} or above 30"
 
 
 def _one_plane(angle: RealArray) -> closed_forms.Planes:
@@ -42,7 +43,7 @@ def _by_images(method: QuasiTem) -> QuasiTem:
         name=f"{method.name}-image",
         citation="Lima, Moura, Schroeder and Correia de Barros (2018), with the images of Pettersson (1994)",
         assumptions=method.assumptions.replace("layered", "uniform") + "; complex images for the integrals",
-        validity="up to 10 MHz for close pairs, less for wide ones; each run is checked against the integrals",
+        validity="100 kHz or so, and less for wide pairs; each run is checked against the integrals",
         rank=method.rank + 20,
         layered=False,
         images=True,
@@ -80,12 +81,12 @@ NODA = EarthReturn(
     name="noda",
     citation="Noda, IEEE Trans. Power Delivery 21 (2006) 472, eqs 21–25",
     assumptions=f"{_LAYERED}; two return planes at complex depths",
-    validity=_IMAGES,
+    validity=_PAIRS,
     rank=41,
     layered=True,
     formula=closed_forms.noda,
     planes=closed_forms.noda_planes,
-    limit=ranges.steep_image,
+    limit=ranges.wide_pair,
 )
 ALVARADO = EarthReturn(
     name="alvarado",
@@ -94,7 +95,7 @@ ALVARADO = EarthReturn(
     validity=_IMAGES,
     rank=42,
     formula=closed_forms.alvarado,
-    limit=ranges.steep_image,
+    limit=ranges.wide_pair_in_transition,
 )
 DERI = EarthReturn(
     name="deri",
@@ -105,7 +106,7 @@ DERI = EarthReturn(
     layered=True,
     formula=closed_forms.deri,
     planes=_one_plane,
-    limit=ranges.steep_image,
+    limit=ranges.wide_pair_in_transition,
 )
 DUBANTON = replace(
     DERI,
@@ -116,8 +117,8 @@ DUBANTON = replace(
 SUNDE = replace(
     DERI,
     name="sunde",
-    citation="Sunde, Earth Conduction Effects in Transmission Systems (1949); mutual term of Rachidi et al. (1999)",
-    assumptions="thin wires over flat, layered soil with displacement current in Z only; one complex return plane",
+    citation="Sunde, Earth Conduction Effects in Transmission Systems (1949); Rachidi et al. (1999)",
+    assumptions="thin wires over flat, layered soil with displacement current in Z only; one return plane",
     rank=45,
     admittivity=Soil.admittivity,
 )
@@ -126,7 +127,10 @@ SAAD = EarthReturn(
     name="saad",
     citation="Saad, Gaba and Giroux, IEEE Trans. Power Delivery 11 (1996) 1536, eqs 5–6",
     assumptions=_BURIED,
-    validity="spacing below the sum of the depths, or image distance below 0.25 of the complex depth",
+    validity=(
+        "spacing below the sum of the depths, or image distance below 0.25 of the complex depth; "
+        "radius below 0.1 of it"
+    ),
     rank=60,
     buried=True,
     formula=closed_forms.saad,

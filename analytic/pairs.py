@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import ComplexArray, RealArray
+from ..arrays import ComplexArray, Mask, RealArray
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,11 @@ class Pairs:
         return cls(
             np.abs(centres[first].imag + centres[second].imag), np.abs(apart.real), distance, apart.imag
         )
+
+    @property
+    def own(self) -> Mask:
+        """Which pairs are a wire with itself."""
+        return np.asarray((self.offset == 0) & (self.height_difference == 0))
 
     @property
     def image_distance(self) -> RealArray:

@@ -1,7 +1,7 @@
 """One quadrature for every earth integral, ∫ K(λ)·exp(−wλ) dλ from 0 to ∞ with w = H ± jx.
 
-The path is turned onto the ray that lies midway between the kernel's singularities and the directions in which
-the exponential grows. There the trapezoidal rule in ln λ converges exponentially, however far apart the pair is.
+The path is turned onto the ray that lies midway between the kernel's singularities and the directions in
+which the exponential grows. There the trapezoidal rule in ln λ converges exponentially, even for far pairs.
 """
 
 from __future__ import annotations
@@ -40,19 +40,20 @@ def rules(
     power: int = 0,
     closeness: RealArray | float = 0.0,
     onset: float = 0.0,
-    ceiling: float = math.pi / 2,
+    ceiling: RealArray | float = math.pi / 2,
     width: int = 1,
 ) -> Iterator[Rule]:
     """Rules that together cover every frequency and exponent once.
 
     At each frequency the kernel is analytic from `clearance` below the real axis to `ceiling` above it, and
     within `finest` of the origin. The integrand may hold (cλ|w|)^p/p! for p up to `power` and c up to
-    `closeness`, and its decay may begin only at `onset`. The caller keeps `width` numbers for each exponent and node.
+    `closeness`, and its decay may begin only at `onset`.
+    The caller keeps `width` numbers for each exponent and node.
     """
     angles = np.angle(exponents)
     spread = np.arccos(np.minimum(closeness, 1.0) * math.exp(-4 / max(power, 1)))
     lowest, highest = -spread - angles, np.minimum(spread - angles, ceiling)
-    # Only an exponent that points up from a nearly lossless soil has a narrow sector; keep it from slowing the rest.
+    # A nearly lossless soil can leave only a narrow sector, which must not slow the other frequencies.
     octaves = np.floor(np.log2(np.maximum(clearance, 1e-9) / (math.pi / 4) + 1e-9) / 2 + 0.25)
     for octave in np.unique(octaves):
         band = np.flatnonzero(octaves == octave)
@@ -79,8 +80,8 @@ def _ray(
     start, end = -math.log(_DIGITS), math.log(last / first)
     if not end - start < step * _MOST_NODES:
         raise UnsupportedError(
-            "the earth integral does not converge for points this far apart over a nearly lossless soil; "
-            "lower the frequency or the soil's resistivity"
+            "the earth integral does not converge over this soil for points so far apart and so low; "
+            "move them closer, or lower the frequency"
         )
     t = np.arange(start, end + step, step)
     nodes = direction * first * np.exp(t - np.exp(-t))

@@ -1,20 +1,19 @@
-"""Z and Y with displacement current in the ground, by the three definitions of voltage of Lima et al. (2018)."""
+"""Z and Y with displacement current in the ground, by Lima et al.'s (2018) three definitions of voltage."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from ..accuracy import matrix_error
+from ..accuracy import impedance_error, matrix_error
 from ..arrays import ComplexArray
 from ..method import Problem, Solution
 from ..model.soil import Soil
 from . import closed_forms, integrals, ranges
 from .layout import Layout
-from .pairs import Pairs, square
+from .pairs import Pairs
 from .strata import Strata
 from .thin_wire import ThinWireMethod, capacitance, outer_pairs, series_impedance
 
@@ -58,22 +57,20 @@ class QuasiTem(ThinWireMethod):
     images: bool = False
 
     def solve_layout(self, layout: Layout, problem: Problem) -> Solution:
-        pairs, s = outer_pairs(layout), problem.s
-        strata = layout.strata(s, Soil.excess_admittivity)
-        series, shunt = couplings(pairs, strata, self.definition, self.images)
-        return Solution(
-            series_impedance(layout, s, series),
-            s[:, None, None] * capacitance(layout, shunt),
-            warnings=tuple(self._warnings(layout, pairs, strata)),
-        )
-
-    def _warnings(self, layout: Layout, pairs: Pairs, strata: Strata) -> Iterator[str]:
+        s = problem.s
+        impedance, maxwell = self._matrices(layout, s, self.images)
+        warnings = [*ranges.proximity(self.name, layout), *ranges.radiation(self.name, layout, s)]
         if self.images:
-            some, size = strata.at(ranges.samples(strata.s)), int((layout.hosts < 0).sum())
-            rough, true = (
-                square(np.array(couplings(pairs, some, self.definition, way)), size) for way in (True, False)
+            some = ranges.samples(s)
+            true_impedance, true_maxwell = self._matrices(layout, s[some], images=False)
+            errors = np.maximum(
+                impedance_error(impedance[some], true_impedance), matrix_error(maxwell[some], true_maxwell)
             )
-            errors = matrix_error(rough, true).max(axis=0)
-            yield from ranges.measured(self.name, errors, some.s, "a coupling", self.definition)
-        yield from ranges.proximity(self.name, layout)
-        yield from ranges.radiation(self.name, layout, strata.s)
+            warnings += ranges.measured(self.name, errors, s[some], self.definition)
+        return Solution(impedance, s[:, None, None] * maxwell, warnings=tuple(warnings))
+
+    def _matrices(self, layout: Layout, s: ComplexArray, images: bool) -> tuple[ComplexArray, ComplexArray]:
+        """Z and Y/s."""
+        strata = layout.strata(s, Soil.excess_admittivity)
+        series, shunt = couplings(outer_pairs(layout), strata, self.definition, images)
+        return series_impedance(layout, s, series), capacitance(layout, shunt)

@@ -31,20 +31,25 @@ def deep_return(pairs: Pairs, depth: ComplexArray) -> Mask:
     return np.asarray(pairs.image_distance > 0.15 * np.abs(depth))
 
 
-def steep_image(pairs: Pairs, depth: ComplexArray) -> Mask:
-    """Complex images fail for a wide pair whose spacing is comparable with the skin depth."""
-    carson_a = pairs.image_distance / np.abs(depth)
-    return np.asarray((pairs.angle > math.radians(75)) & (carson_a > 0.5) & (carson_a < 30))
+def wide_pair(pairs: Pairs, depth: ComplexArray) -> Mask:
+    """Complex images fail for a wide pair, unless it lies well within the skin depth."""
+    return np.asarray((pairs.angle > math.radians(75)) & (pairs.image_distance > 0.5 * np.abs(depth)))
+
+
+def wide_pair_in_transition(pairs: Pairs, depth: ComplexArray) -> Mask:
+    """A single plane at the complex depth is right again far beyond the skin depth."""
+    return np.asarray(wide_pair(pairs, depth) & (pairs.image_distance < 30 * np.abs(depth)))
 
 
 def shallow_burial(pairs: Pairs, depth: ComplexArray) -> Mask:
-    """Wedepohl's range. The published one, on the distance between the wires alone, admits errors of 320 %."""
+    """Wedepohl's range. The published one, on the wires' own distance, admits errors of 320 %."""
     return np.asarray(pairs.image_distance > 0.25 * np.abs(depth))
 
 
 def close_burial(pairs: Pairs, depth: ComplexArray) -> Mask:
-    """Saad's range, and any spacing at a low enough frequency."""
-    return np.asarray((pairs.offset >= pairs.height_sum) & shallow_burial(pairs, depth))
+    """Saad's range, and any spacing at a low enough frequency, for wires thinner than the skin depth."""
+    wide = (pairs.offset >= pairs.height_sum) & shallow_burial(pairs, depth)
+    return np.asarray(wide | pairs.own & (pairs.distance > THIN * np.abs(depth)))
 
 
 def band(s: ComplexArray) -> str:
@@ -89,10 +94,12 @@ def radiation(name: str, layout: Layout, s: ComplexArray) -> Iterator[str]:
     """Line parameters describe a line only while it is small against the wavelength."""
     size = layout.centres.imag.max() if layout.layers else np.abs(layout.centres - layout.centres[0]).max()
     limit = min(HIGHEST_FREQUENCY, _LIGHT / (2 * size)) if size > 0 else HIGHEST_FREQUENCY
-    if np.abs(s).max() > 2 * math.pi * limit * (1 + 1e-9):
+    # A transient's window all but removes the upper half of its band.
+    highest = np.abs(s).max() / (2 if s.real.any() else 1)
+    if highest > 2 * math.pi * limit * (1 + 1e-9):
         yield (
-            f"{name} is outside its range above {limit / 1e6:.3g} MHz: like every method here it is quasi-TEM, "
-            "for at most 10 MHz and a line within half a wavelength of its return; voltage comes nearest"
+            f"{name} is outside its range above {limit / 1e6:.3g} MHz: like every method here it is "
+            "quasi-TEM, for at most 10 MHz and a line within half a wavelength of its return"
         )
 
 
@@ -104,10 +111,10 @@ def samples(s: ComplexArray) -> IndexArray:
     return np.unique(np.abs(logs - np.linspace(logs.min(), logs.max(), _SAMPLES)[:, None]).argmin(axis=1))
 
 
-def measured(name: str, errors: RealArray, s: ComplexArray, what: str, other: str) -> Iterator[str]:
+def measured(name: str, errors: RealArray, s: ComplexArray, other: str) -> Iterator[str]:
     """For a formula with no simple range: its `errors[frequency]` against the integral that it stands for."""
     if (beyond := errors > TOLERATED).any():
         yield (
-            f"{name} is outside its range {band(s[beyond])}: {what} is up to {100 * errors.max():.0f} % "
-            f"off the integral; use {other}"
+            f"{name} is outside its range {band(s[beyond])}, where it is up to {100 * errors.max():.0f} % "
+            f"off the integral that it stands for; use {other}"
         )

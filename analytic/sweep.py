@@ -1,7 +1,8 @@
 """Long sweeps from a few solves.
 
-Z is analytic in s away from the negative real axis, so along a line of constant Re s it is a rapidly converging
-Chebyshev series in ln ω. Each stretch is checked by the size of its last terms, and solved in full if it fails.
+Z is analytic in s away from the negative real axis, so along a line of constant Re s it is a rapidly
+converging Chebyshev series in ln ω. Each stretch is checked by the size of its last terms, and solved in full
+if it fails.
 """
 
 from __future__ import annotations

@@ -50,7 +50,8 @@ def _beside(target: Modes, source: Modes) -> ComplexArray:
         + n * np.log(source.radii / distance)
         + k * np.log(target.radii / distance)
     )
-    return (-1) ** k * _turned(size, -(n + k) * np.angle(apart), (target.orders < 0) | (source.orders > 0))
+    angle = np.pi * (k % 2) - (n + k) * np.angle(apart)
+    return _turned(size, angle, (target.orders < 0) | (source.orders > 0))
 
 
 def _out_to_bore(bore: Modes, source: Modes) -> ComplexArray:
@@ -74,7 +75,7 @@ def _in_from_bore(target: Modes, bore: Modes) -> ComplexArray:
 
 
 def _log_weight(total: IndexArray, n: IndexArray, k: IndexArray) -> RealArray:
-    """The logarithm of `total` over n − 1, or for a monopole that of 1/2k, from the series of the logarithm."""
+    """ln C(total, n − 1), or for a monopole ln(1/2k), from the series of the logarithm."""
     binomial = _log_binomial(np.maximum(total, 0), np.maximum(n - 1, 0))
     return np.where(n > 0, binomial, -np.log(2 * np.maximum(k, 1)))
 

@@ -1,5 +1,6 @@
-"""Measure every formula against the integral that it stands for, and write formula-errors.md beside this file."""
+"""Measure every formula against the integral that it stands for, and write formula-errors.md."""
 
+from functools import partial
 from itertools import pairwise, product
 from pathlib import Path
 
@@ -34,21 +35,22 @@ each method is.
 | Case | Use | Or, by hand or in a spreadsheet |
 |---|---|---|
 | Round conductors and flat ground, in general | `exact` | |
-| An overhead line at 50 or 60 Hz | `exact` or `carson` | `carson-simplified`; `deri` over wet soil or the sea |
+| An overhead line at 50 or 60 Hz | `exact` or `carson` | `carson-simplified`; `deri` over wet soil |
 | Harmonics and switching surges | `exact` or `carson` | `noda` or `alvarado`; `deri` is simplest |
 | Coupling to a distant fence or line | `exact` or `carson` | `carson-series`; no complex image |
-| Layered soil | `exact` or `carson` | `deri` or `noda`, unless the top layer is much the better conductor |
-| Lightning, or above 100 kHz over dry soil | `voltage`, with a soil model | `sunde` for Z alone; the images for close wires |
+| Layered soil | `exact` or `carson` | `noda` or `deri`, unless the top layer conducts far better |
+| Lightning, or dry soil above 100 kHz | `voltage`, with a soil model | `sunde` or `potential-image` |
 | Buried cables and pipes | `exact` | `saad`; `wedepohl` at power frequency |
 | Conductors closer than 10 radii | `exact` | |
 | Hills, rivers, bars, cables in layered soil | `fem` or `mom` | |
 
 ## How to read the tables
 
-Each figure is the largest error in percent, by the measure that `earthline compare` uses: each entry of R and of L
-against itself, or against a tenth of its diagonals' geometric mean if that is larger. A cell has three figures, for
-three spacings; the first includes the self terms. A column covers the frequencies above the previous column's,
-from 1 mHz, at four to a decade. The wires are solid aluminium, 15 mm in radius. "0" is below 0.005 %.
+Each figure is the largest error in percent, by the measure that `earthline compare` uses: each entry of R
+and of L against itself, or against a tenth of its diagonals' geometric mean if that is larger. A cell has
+three figures, for three spacings; the first has the self terms. A column covers the frequencies above the
+previous column's, from 1 mHz, at four to a decade. The wires are solid aluminium, 15 mm in radius.
+"0" is below 0.005 %.
 """
 
 
@@ -121,38 +123,40 @@ def two_wire():
     return table(["Distance between centres, in radii", "R", "L"], rows)
 
 
-def page():
-    overhead = ["carson-series", "noda", "alvarado", "deri", "carson-simplified", "carson-clem", "rudenberg"]
-    images = {f"{name}-image": name for name in ("voltage", "potential-difference", "potential")}
-    sections = {
-        "Overhead wires, uniform soil": (
-            "Against `carson`, with no permittivity; `dubanton` and `sunde` then equal `deri`.\n"
-            "Heights of 5 to 40 m, and spacings up to 10 m / 100 m / 1 km.",
-            survey(dict.fromkeys(overhead, "carson"), uniform(), **OVERHEAD),
-        ),
-        "Overhead wires, two layers": (
-            "Against `carson`. The top layer is 0.5 to 300 m thick. Heights and spacings as above.",
-            survey(dict.fromkeys(["noda", "deri"], "carson"), two_layers(), **OVERHEAD),
-        ),
-        "Soil with a permittivity": (
-            "Against `exact`, for εr = 10, which `carson` leaves out. Heights and spacings as above.",
-            survey(dict.fromkeys(["carson", "sunde"], "exact"), uniform(permittivity=10), **OVERHEAD),
-        ),
-        "The image forms of the quasi-TEM formulas": (
-            "Each against its own integrals, for εr = 10, and for C as well as R and L.\n"
-            "Heights and spacings as above.",
-            survey(images, uniform(permittivity=10), **OVERHEAD, quantities="RLC"),
-        ),
-        "Buried conductors": (
-            "Against `exact`, with 10 mm of insulation. Depths of 0.5 to 2 m, and spacings up to 1 m / 10 m / 100 m.",
-            survey(dict.fromkeys(["saad", "wedepohl"], "exact"), uniform(), **BURIED),
-        ),
-        "Two wires in free space": ("`two-wire` against `exact`, from 1 mHz to 10 MHz.", two_wire()),
-    }
-    return INTRODUCTION + "".join(
-        f"\n## {title}\n\n{text}\n\n{rows}" for title, (text, rows) in sections.items()
-    )
+CLOSED_FORMS = ["carson-series", "noda", "alvarado", "deri", "carson-simplified", "carson-clem", "rudenberg"]
+IMAGES = {f"{name}-image": name for name in ("voltage", "potential-difference", "potential")}
+SECTIONS = {
+    "Overhead wires, uniform soil": (
+        "Against `carson`, with no permittivity; `dubanton` and `sunde` then equal `deri`.\n"
+        "Heights of 5 to 40 m, and spacings up to 10 m / 100 m / 1 km.",
+        partial(survey, dict.fromkeys(CLOSED_FORMS, "carson"), uniform(), **OVERHEAD),
+    ),
+    "Overhead wires, two layers": (
+        "Against `carson`. The top layer is 0.5 to 300 m thick. Heights and spacings as above.",
+        partial(survey, dict.fromkeys(["noda", "deri"], "carson"), two_layers(), **OVERHEAD),
+    ),
+    "Soil with a permittivity": (
+        "Against `exact`, for εr = 10, which `carson` leaves out. Heights and spacings as above.",
+        partial(survey, dict.fromkeys(["carson", "sunde"], "exact"), uniform(permittivity=10), **OVERHEAD),
+    ),
+    "The image forms of the quasi-TEM formulas": (
+        "Each against its own integrals, for εr = 10, and for C as well as R and L.\n"
+        "Heights and spacings as above.",
+        partial(survey, IMAGES, uniform(permittivity=10), **OVERHEAD, quantities="RLC"),
+    ),
+    "Buried conductors": (
+        "Against `exact`, with 10 mm of insulation. Depths of 0.5 to 2 m,\n"
+        "and spacings up to 1 m / 10 m / 100 m.",
+        partial(survey, dict.fromkeys(["saad", "wedepohl"], "exact"), uniform(), **BURIED),
+    ),
+    "Two wires in free space": ("`two-wire` against `exact`, from 1 mHz to 10 MHz.", two_wire),
+}
+
+
+def section(title):
+    text, measure = SECTIONS[title]
+    return f"\n## {title}\n\n{text}\n\n{measure()}"
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    PAGE.write_text(INTRODUCTION + "".join(map(section, SECTIONS)), encoding="utf-8")

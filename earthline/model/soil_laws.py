@@ -11,6 +11,7 @@ import difflib
 import math
 import numbers
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 
@@ -191,8 +192,7 @@ def soil_law(name: str, /, **parameters: float) -> SoilLaw:
         near = difflib.get_close_matches(key, LAW_NAMES, n=1)
         hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(LAW_NAMES)}"
         raise InputError(f"unknown soil model {name!r}; {hint}")
-    law = _LAWS[key]
-    assert dataclasses.is_dataclass(law)
+    law: Any = _LAWS[key]
     known = [field.name for field in dataclasses.fields(law) if field.name != "name"]
     for parameter, value in parameters.items():
         if parameter not in known:
@@ -204,4 +204,4 @@ def soil_law(name: str, /, **parameters: float) -> SoilLaw:
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < value < limit:
             wanted = "between 0 and 1" if limit == 1 else "positive and finite"
             raise InputError(f"the {parameter} of the soil model {key!r} must be {wanted}, not {value!r}")
-    return dataclasses.replace(law, **parameters)
+    return cast(SoilLaw, dataclasses.replace(law, **parameters))
