@@ -16,7 +16,16 @@ from .currents import PICTURE_RTOL, Currents, cell_currents
 from .facets import facets, rim_weights
 from .section import METAL, draw_names, draw_outlines, region_colours
 from .style import new_figure, prefixed
-from .views import View, conductor_view, line_view, skin_view, soil_view, surface_view, whole_view
+from .views import (
+    View,
+    conductor_view,
+    domain_view,
+    line_view,
+    skin_view,
+    soil_view,
+    surface_view,
+    whole_view,
+)
 
 _DECADES = 3
 
@@ -70,7 +79,7 @@ def draw_mesh(currents: Currents) -> Figure:
     """`mesh`, for cells that are at hand."""
     case, cells = currents.case, currents.cells
     views = [*_ground_views(currents), *_metal_views(currents)]
-    domain = View.around("whole domain", cells.points @ np.array([1, 1j]), margin=1.05)
+    domain = domain_view(cells.points @ np.array([1, 1j]))
     if domain.half > 2 * views[0].half:
         views.insert(0, domain)
     figure, panels = _panels(f"{currents.title}, {len(cells.cells):,} cells", len(views), (3.9, 3.9))
@@ -109,9 +118,9 @@ def draw_density(currents: Currents) -> Figure:
 def _ground_views(currents: Currents) -> list[View]:
     case, hertz = currents.case, currents.frequency
     soil, whole, line = soil_view(case, hertz), whole_view(case), line_view(case)
-    views = [soil] if soil is not None and soil.half > 2 * whole.half else []
-    views += [whole, line] if whole.half > 6 * line.half else [whole]
-    return views + list(filter(None, [surface_view(case, currents.conductor, hertz)]))
+    views = [soil, whole, line if whole.half > 6 * line.half else None]
+    views.append(surface_view(case, currents.conductor, hertz))
+    return sorted(filter(None, views), key=lambda view: -view.half)
 
 
 def _metal_views(currents: Currents) -> list[View]:
@@ -160,7 +169,8 @@ def _shade_density(
     powers = np.clip(logs @ weights.T, logs.min(axis=1)[:, None], logs.max(axis=1)[:, None])
     # The colours span what can be seen: not a speck of high density, nor what lies outside the window.
     inside = (np.abs(points - [view.centre.real, view.centre.imag]) <= view.half).all(axis=2)
-    visible = inside & (np.ptp(nodes, axis=1).max(axis=1) > 0.05 * view.half)[:, None]
+    spans = np.sort(np.ptp(nodes, axis=1), axis=1) / view.half
+    visible = inside & (spans > [0.002, 0.05]).all(axis=1)[:, None]
     seen = powers[visible] if 4 * visible.any(axis=1).sum() > np.sqrt(len(nodes)) else powers
     high = seen.max()
     # An even density would otherwise spread the whole colour map over its round-off.
@@ -175,5 +185,14 @@ def _shade_density(
     shading = axes.tripcolor(grid, levels.ravel(), shading="gouraud", cmap="YlOrRd")
     shading.set(clim=tuple(limits), rasterized=True)
     bar = figure.colorbar(shading, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=f"|J| ({unit})")
-    bar.locator = MaxNLocator(5, integer=logarithmic, min_n_ticks=1)
-    bar.formatter = FuncFormatter(lambda tick, _: f"$10^{{{tick + 0:g}}}$" if logarithmic else f"{tick:.4g}")
+    if logarithmic:
+        steps = (1,) if high - low > 2.2 else (1, 3)
+        ticks = [(step, power) for power in range(int(np.floor(low)), int(high) + 1) for step in steps]
+        labels = {
+            np.log10(step) + power: f"{step}×" * (step > 1) + f"$10^{{{power}}}$" for step, power in ticks
+        }
+        shown = [tick for tick in labels if low <= tick <= high]
+        bar.set_ticks(shown, labels=[labels[tick] for tick in shown])
+    else:
+        bar.locator = MaxNLocator(5)
+        bar.formatter = FuncFormatter(lambda tick, _: f"{tick:.4g}")

@@ -163,5 +163,5 @@ def _shade(conductor: Conductor) -> str:
 
 def _top(conductor: Conductor) -> float:
     if isinstance(conductor.shape, Round):
-        return conductor.reach
-    return max(y for _, y in conductor.shape.points) + conductor.coating
+        return conductor.shape.radius
+    return max(y for _, y in conductor.shape.points)

@@ -12,10 +12,11 @@ from typing import Any
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter
+from matplotlib.ticker import EngFormatter, NullLocator
 from matplotlib.typing import LineStyleType
 
 from ..arrays import RealArray
@@ -122,6 +123,7 @@ def hertz_text(frequency: float) -> str:
 def frequency_axis(axes: Axes, label: str) -> None:
     """Label a panel that shows `label` against frequency."""
     axes.set(xscale="log", xlabel="frequency (Hz)", ylabel=label)
+    _thin_ticks(axes.xaxis)
 
 
 def fit_scale(axes: Axes, *, linear: bool = False) -> None:
@@ -129,10 +131,18 @@ def fit_scale(axes: Axes, *, linear: bool = False) -> None:
     low, high = axes.dataLim.intervaly
     if low > 0 and high > 30 * low and not linear:
         axes.set_yscale("log")
+        _thin_ticks(axes.yaxis)
     elif low > 0:
         axes.set_ylim(0, 1.08 * high)
     elif low == high == 0:
         axes.set(ylim=(-1, 1), yticks=[0])
+
+
+def _thin_ticks(axis: Axis) -> None:
+    """Over several decades, minor ticks add clutter and most of the time that drawing takes."""
+    low, high = axis.get_data_interval()
+    if high > 300 * low:
+        axis.set_minor_locator(NullLocator())
 
 
 def check_picture_path(path: str | os.PathLike[str]) -> None:

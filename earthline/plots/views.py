@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,12 +20,13 @@ from .style import plain, prefixed
 
 @dataclass(frozen=True)
 class View:
-    """A square window, `half` to each side of `centre`. The axes count from `origin`."""
+    """A window that reaches `half` to each side of `centre`. The axes count from `origin`."""
 
     title: str
     centre: complex
     half: float
     origin: complex = 0j
+    stretch: float = 1.0
 
     @classmethod
     def around(cls, title: str, points: ComplexArray, margin: float = 1.25) -> View:
@@ -37,17 +38,17 @@ class View:
 
     @property
     def box(self) -> Box:
-        x, y = self.centre.real, self.centre.imag
-        return x - self.half, y - self.half, x + self.half, y + self.half
+        x, y, rise = self.centre.real, self.centre.imag, self.half / self.stretch
+        return x - self.half, y - rise, x + self.half, y + rise
 
     def holds(self, point: complex) -> bool:
         offset = point - self.centre
-        return max(abs(offset.real), abs(offset.imag)) <= self.half
+        return max(abs(offset.real), self.stretch * abs(offset.imag)) <= self.half
 
     def frame(self, axes: Axes) -> None:
         """Set a panel, drawn in metres, to this window, with ticks in a unit that suits it."""
         left, bottom, right, top = self.box
-        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect=self.stretch)
         axes.set_title(plain(self.title), fontsize="medium", y=1)
         unit, symbol = prefixed(self.half, "m")
         for axis, name, low, high, zero in (
@@ -62,6 +63,13 @@ class View:
                 )
             )
             axis.set_label_text(f"{'Δ' if self.origin else ''}{name} ({symbol})")
+
+
+def domain_view(points: ComplexArray) -> View:
+    """All of a mesh. The method of moments' cells are a sheet far wider than deep, so y is then stretched."""
+    view = View.around("whole domain", points, margin=1.05)
+    stretch = float(np.ptp(points.real) / np.ptp(points.imag))
+    return replace(view, title="whole domain, stretched in y", stretch=stretch) if stretch > 5 else view
 
 
 def whole_view(case: Case) -> View:
@@ -94,7 +102,7 @@ def bundle_view(case: Case, bundle: str) -> View:
 
 
 def soil_view(case: Case, frequency: float) -> View | None:
-    """The soil down to three skin depths; None if there is none, or `line_view` shows as much."""
+    """The soil down to three skin depths; None if there is none, or `whole_view` shows as much of it."""
     if case.ground is None:
         return None
     line = line_view(case)
@@ -105,9 +113,9 @@ def soil_view(case: Case, frequency: float) -> View | None:
         decay = float(np.sqrt(s * MU0 * layer.soil.admittivity(s)).real[0])
         step = min(remaining / decay, layer.thickness or math.inf)
         depth, remaining = depth + step, remaining - step * decay
-    if depth < 2 * line.half:
+    half, whole = 0.65 * depth + abs(surface), whole_view(case)
+    if half < 2 * whole.half and depth < 2 * (surface - whole.box[1]):
         return None
-    half = 0.65 * depth + abs(surface)
     return View("soil, to three skin depths", complex(line.centre.real, surface - 0.55 * half), half)
 
 
