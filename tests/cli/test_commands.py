@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 import tomllib
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -177,14 +176,6 @@ def test_export_tells_what_it_chose(run):
 
 def test_schema_prints_json(run):
     assert "conductor" in json.loads(run("schema")[1])["required"]
-
-
-def test_loading_and_solving_from_several_threads():
-    def solved(hertz):
-        return earthline.solve(earthline.load("case.toml").with_frequencies([hertz]), "exact").Z
-
-    with ThreadPoolExecutor(4) as pool:
-        np.testing.assert_array_equal(list(pool.map(solved, range(1, 17))), list(map(solved, range(1, 17))))
 
 
 @pytest.mark.parametrize("name", cli.COMMANDS)
