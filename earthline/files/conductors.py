@@ -19,7 +19,7 @@ def build_conductors(spec: ConductorSpec, ground: Ground | None) -> list[Conduct
     """The conductor, or each one of its bundle, at its mean height along the span."""
     where = f"conductor {spec.name!r}"
     shape, material = _shape_and_material(spec, where)
-    y = spec.y if spec.y is not None else (spec.height or 0.0) + _surface_under(spec.x, ground)
+    y = spec.y if spec.y is not None else (spec.height or 0.0) + surface_under(spec.x, ground)
     phase = spec.phase or spec.name
     offsets = _bundle_offsets(spec.bundle) if spec.bundle else [0j]
     coating = spec.insulation
@@ -119,7 +119,7 @@ def _bundle_offsets(bundle: BundleSpec) -> list[complex]:
     return [complex(offset) for offset in bundle.spacing * offsets.round(14)]
 
 
-def _surface_under(x: float, ground: Ground | None) -> float:
+def surface_under(x: float, ground: Ground | None) -> float:
     """The surface's y. Right over a cliff, that of its top."""
     if ground is None:
         return 0.0
