@@ -6,17 +6,18 @@ import itertools
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from functools import partial
 from typing import Any, Self
 
 from ..errors import EarthlineError, InputError, UnsupportedError
 from .extensions import Extensions
-from .pool import Pool
+from .pool import Pace, Pool
 from .solves import Failure, Tag, Value
 
 _CONNECT_SECONDS = 5
-_TASKS_PER_THREAD = 4
+_BATCHES_PER_THREAD = 3
 
 _thread = threading.local()
 
@@ -50,30 +51,35 @@ class Cluster:
         self._client.close()
 
     def run(self, tasks: Iterable[tuple[Tag, Callable[[], Value]]]) -> Iterator[tuple[Tag, Value | Failure]]:
-        """Each task's tag and value, as they finish. Only a few tasks for each thread are out at a time."""
+        """Each task's tag and value, as they finish. Only a few for each thread are out at a time."""
         from distributed import KilledWorker, as_completed
 
-        remaining = iter(tasks)
-        tags: dict[Any, Tag] = {}
+        remaining, pace = iter(tasks), Pace()
+        tags: dict[Any, list[Tag]] = {}
         finished = as_completed(loop=self._client.loop)
         window, counted = 0, 0.0
         try:
             while True:
                 # Workers may join or leave at any time.
                 if not window or time.monotonic() - counted > 2:
-                    window, counted = _TASKS_PER_THREAD * self._threads(), time.monotonic()
-                for tag, task in itertools.islice(remaining, max(window - len(tags), 0)):
-                    future = self._client.submit(_run_apart, task, *self._setup, pure=False)
-                    tags[future] = tag
+                    window, counted = _BATCHES_PER_THREAD * self._threads(), time.monotonic()
+                while len(tags) < window and (batch := list(itertools.islice(remaining, pace.batch))):
+                    work = partial(_run_apart, [task for _, task in batch], *self._setup)
+                    future = self._client.submit(work, pure=False)
+                    tags[future] = [tag for tag, _ in batch]
                     finished.add(future)
                 if not tags:
                     return
                 future = next(finished)
                 try:
-                    value = future.result()
+                    answers = future.result()
                 except KilledWorker:
-                    value = Failure("crashed", "each dask worker that ran it died")
-                yield tags.pop(future), value
+                    answers = [(Failure("crashed", "each dask worker that ran it died"), 0.0)] * len(
+                        tags[future]
+                    )
+                for tag, (value, seconds) in zip(tags.pop(future), answers, strict=True):
+                    pace.note(seconds)
+                    yield tag, value
         except EarthlineError:
             raise
         except (Exception, CancelledError) as fault:
@@ -89,16 +95,23 @@ class Cluster:
         return int(count)
 
 
-def _run_apart(task: Callable[[], Value], extensions: Extensions, timeout: float | None) -> Value | Failure:
-    """Run a task in a process that this thread of a dask worker keeps, so that it can crash or be stopped."""
+def _run_apart(
+    tasks: Sequence[Callable[[], Value]], extensions: Extensions, timeout: float | None
+) -> list[tuple[Value | Failure, float]]:
+    """Each task's value and time, from a process that this thread of a dask worker keeps for the purpose.
+
+    There a task can crash or be stopped without harm to the dask worker.
+    """
     if getattr(_thread, "setup", None) != (extensions, timeout):
         if hasattr(_thread, "pool"):
             _thread.pool.close()
         _thread.setup, _thread.pool = (extensions, timeout), Pool(1, extensions, timeout)
     pool: Pool = _thread.pool
+    answers, began = {}, time.monotonic()
     try:
-        ((_, value),) = pool.run([(None, task)])
+        for number, value in pool.run(enumerate(tasks)):
+            answers[number], began = (value, time.monotonic() - began), time.monotonic()
     except BaseException:
         pool.close()
         raise
-    return value
+    return [answers[number] for number in range(len(tasks))]

@@ -9,7 +9,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from .charts import Axis, Curve, line_chart
-from .comparison_tables import agreement_table, error_table, frequency_table
+from .comparison_tables import agreement_table, error_table, frequency_table, value_table
 from .report import Drawing, Report, Section
 from .scoring import CaseComparison
 from .sections import (
@@ -60,7 +60,7 @@ def case_section(compared: CaseComparison, charts: Sequence[Drawing] = ()) -> Se
     return Section(
         name,
         opening=[cross_section(name, case)],
-        tables=[error_table(compared), frequency_table(compared)],
+        tables=[error_table(compared), frequency_table(compared), value_table(compared)],
         drawings=[*charts, *current_density(name, case, (entry.method for entry, _ in compared.solved))],
     )
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .scoring import CaseComparison, Entry
 from .tables import MISSING, Table
-from .wording import duration, hertz, scientific
+from .wording import SHOWN, duration, first_row, hertz, scientific
 
 TIDY_COLUMNS = (
     *("case", "method", "reference", "status", "frequency", "error"),
@@ -57,6 +57,25 @@ def frequency_table(compared: CaseComparison) -> Table:
             (entry.label, *(scientific(entry.error[k]) for k in shown))
             for entry in compared.entries
             if entry.status == "ok"
+        ],
+    )
+
+
+def value_table(compared: CaseComparison) -> Table:
+    """R and L of the first row by each method, at a few frequencies."""
+    frequencies, solved = compared.case.frequencies, compared.solved
+    cells = [(name, k) for name in SHOWN for k in spread(len(frequencies), _MOST_FREQUENCIES // 2)]
+    units = ", ".join(f"{name} in {unit.symbol}" for name, unit in SHOWN.items())
+    return Table(
+        f"{compared.name}-values",
+        f"{compared.name}: {first_row(solved[0][1])}, {units}",
+        ("method", *(f"{name}, {hertz(frequencies[k])}" for name, k in cells)),
+        [
+            (
+                entry.label,
+                *(f"{getattr(result, name)[k, 0, 0] * SHOWN[name].factor:#.6g}" for name, k in cells),
+            )
+            for entry, result in solved
         ],
     )
 

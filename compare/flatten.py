@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
+from ..files.conductors import surface_under
 from ..model.case import Case
-from ..model.ground import Ground
 
 
 def flat_stand_in(case: Case) -> Case:
@@ -21,7 +19,7 @@ def flat_stand_in(case: Case) -> Case:
     top_soil = ground["layer"][0] if "layer" in ground else ground
     data["ground"] = {key: top_soil[key] for key in top_soil if key not in ("thickness", "surface", "body")}
     tables = {table["name"]: table for table in data["conductor"]}
-    under = {name: _surface_under(table["x"], case.ground) for name, table in tables.items()}
+    under = {name: surface_under(table["x"], case.ground) for name, table in tables.items()}
     for name, table in tables.items():
         carrier = next(
             conductor for conductor in case.conductors if (conductor.bundle or conductor.name) == name
@@ -31,9 +29,3 @@ def flat_stand_in(case: Case) -> Case:
         drop = under[carrier.bundle or carrier.name]
         table["height"] = table.pop("y") - drop if "y" in table else table["height"] + (under[name] - drop)
     return Case.from_dict(data, name=case.name)
-
-
-def _surface_under(x: float, ground: Ground) -> float:
-    """The y that a case file's `height` is measured from: right over a cliff, that of its top."""
-    along, up = ground.skyline.T
-    return float(max([ground.level(np.array([x]))[0], *up[along == x]]))

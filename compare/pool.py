@@ -28,7 +28,6 @@ from .worker import messages, send
 
 # A worker may die through no fault of its task, so a task has crashed only once it has taken this many.
 _ATTEMPTS = 3
-# While all tasks are this quick, a worker gets them in batches, which spares it a wait after each.
 _QUICK_SECONDS = 0.25
 _BATCH = 16
 # A batch must fit in a pipe, or sending it to a hung worker would hang too.
@@ -45,6 +44,21 @@ def worker_count(jobs: int | None) -> int:
     if isinstance(jobs, bool) or not isinstance(jobs, int) or jobs < 1:
         raise InputError(f"jobs: must be a whole number of at least 1, not {jobs!r}")
     return jobs
+
+
+class Pace:
+    """How many tasks a worker is given at once. While all are quick, a batch spares it a wait after each."""
+
+    def __init__(self) -> None:
+        self._quick_in_a_row = 0
+
+    def note(self, seconds: float) -> None:
+        """Take in how long one task took."""
+        self._quick_in_a_row = self._quick_in_a_row + 1 if seconds < _QUICK_SECONDS else 0
+
+    @property
+    def batch(self) -> int:
+        return _BATCH if self._quick_in_a_row >= 4 * _BATCH else 1
 
 
 @dataclass
@@ -128,7 +142,7 @@ class Pool:
         self._extensions = extensions
         self.timeout = timeout
         self._workers: list[_Worker] = []
-        self._quick_in_a_row = 0
+        self._pace = Pace()
         self._inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]] = queue.SimpleQueue()
 
     def __enter__(self) -> Self:
@@ -146,7 +160,7 @@ class Pool:
         """Each task's tag and value, as they finish. Tasks are read only as workers fall free."""
         fresh = (_Job(tag, pickle.dumps(task)) for tag, task in tasks)
         again: list[_Job] = []
-        self._quick_in_a_row = 0
+        self._pace = Pace()
         self._hand_out(fresh, again)
         while any(worker.jobs for worker in self._workers):
             finished = self._wait(again)
@@ -158,9 +172,8 @@ class Pool:
         def take() -> _Job | None:
             return again.pop() if again else next(fresh, None)
 
-        batching = self._quick_in_a_row >= 4 * _BATCH
         for worker in self._workers:
-            wanted = _BATCH if batching and worker.ready else 1
+            wanted = self._pace.batch if worker.ready else 1
             if len(worker.jobs) > wanted // 4:
                 continue
             while len(worker.jobs) < wanted and (job := take()) is not None:
@@ -197,7 +210,7 @@ class Pool:
         began, worker.started = worker.started, time.monotonic()
         worker.taken += 1
         if worker.ready:
-            self._quick_in_a_row = self._quick_in_a_row + 1 if worker.started - began < _QUICK_SECONDS else 0
+            self._pace.note(worker.started - began)
             return worker.jobs.popleft().tag, value
         if isinstance(value, Failure):
             raise UnsupportedError(f"a worker process cannot start: {value.cause}")

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from .solves import Tally
 from .tables import one_line
@@ -46,18 +46,19 @@ class _Log:
     """Progress as plain lines, for an output that is not a screen."""
 
     def __init__(self) -> None:
-        self._last_line = self._began = time.monotonic()
-        self._total = self._done_before = 0
+        self._last_line = self._began = monotonic()
+        self._total = self._first = 0
 
     def __call__(self, done: int, total: int, work: str) -> None:
-        now = time.monotonic()
+        now = monotonic()
         if done == 0 or total != self._total:
-            self._began, self._total, self._done_before = now, total, done
+            self._total, self._first = total, done + 1
+        # The pace is measured from the end of the first step, which also starts the workers.
+        if done <= self._first:
+            self._began = now
         if now - self._last_line < _SECONDS_BETWEEN_LINES:
             return
         self._last_line, left = now, ""
-        if self._done_before < done < total:
-            left = (
-                f", about {duration((now - self._began) * (total - done) / (done - self._done_before))} left"
-            )
+        if self._first < done < total:
+            left = f", about {duration((now - self._began) * (total - done) / (done - self._first))} left"
         print(f"{one_line(work)}: {done:,} of {total:,}{left}", file=sys.stderr, flush=True)

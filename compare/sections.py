@@ -17,7 +17,7 @@ from .charts import Axis, Curve, cost_chart, line_chart
 from .report import Drawing, Section
 from .scoring import CaseComparison
 from .tables import Table
-from .wording import SHOWN, hertz
+from .wording import SHOWN, first_row, hertz
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,12 +60,12 @@ def self_chart(curves: Sequence[Curve], quantity: str) -> Callable[[], Figure]:
 def sweep_charts(compared: CaseComparison, styles: Mapping[str, int]) -> list[Drawing]:
     """R and L of the first row against frequency, and the errors of the whole matrices."""
     name, solved = compared.name, compared.solved
-    row = solved[0][1].conductors[0]
+    row = first_row(solved[0][1])
     values, errors = [], []
     for quantity in SHOWN:
         curves = [self_curve(entry.label, result, quantity, styles[entry.method]) for entry, result in solved]
         chart = self_chart(curves, quantity)
-        values.append(Drawing(f"{name}-{quantity}", f"{name}: self {quantity} of {row}.", chart))
+        values.append(Drawing(f"{name}-{quantity}", f"{name}: {quantity} of {row}.", chart))
         curves = [
             Curve(entry.label, result.frequency, entry.errors[quantity], styles[entry.method])
             for entry, result in solved

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import RealArray
 from .charts import Axis, Curve, line_chart, validity_map
-from .comparison_tables import error_table, frequency_table
+from .comparison_tables import error_table, frequency_table, value_table
 from .report import Drawing, Section
 from .scoring import CaseComparison
 from .sections import (
@@ -59,7 +59,7 @@ def study_sections(
             Section(
                 "The worst combination" if rivals else "One combination",
                 [f"With {study.describe(combination)}."],
-                [error_table(compared), frequency_table(compared)],
+                [error_table(compared), frequency_table(compared), value_table(compared)],
                 [*sweep_charts(compared, styles), *current_density(compared.name, compared.case, solved_by)],
             )
         )
@@ -113,7 +113,8 @@ def _trends(
         yield Drawing(f"error-against-{_stem(axis)}", caption, partial(line_chart, curves, axis, _ERROR))
     curves = [Curve.through(r.label, r.by_frequency.items(), styles[r.method]) for r in rivals]
     chart = partial(line_chart, curves, FREQUENCY, _ERROR)
-    yield Drawing("error-against-frequency", "The largest error at each frequency.", chart)
+    if any(len(curve.x) > 1 for curve in curves):
+        yield Drawing("error-against-frequency", "The largest error at each frequency.", chart)
 
 
 def _maps(

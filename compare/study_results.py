@@ -141,7 +141,7 @@ class StudyResults(Reportable):
                     rows.append(
                         (f"{name} {unit}", hertz(frequency), *(f"{factor * value:#.5g}" for value in values))
                     )
-        title = f"Spread of the self values of {summary.first_row}, by {study.reference.name}"
+        title = f"Spread of R and L of {summary.first_row}, by {study.reference.name}"
         return Table("spread", title, ("quantity", "frequency", *_PERCENTILES), rows)
 
     def _frame(self, name: str, text_columns: Iterable[str]) -> pandas.DataFrame:

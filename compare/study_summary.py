@@ -15,6 +15,7 @@ from ..result import Result
 from .scoring import agreement
 from .solves import Failure, Outcome, Solved, label
 from .study_file import Study
+from .wording import first_row
 
 _MOST_WARNINGS = 10
 _MOST_MAP_POINTS = 100_000
@@ -79,7 +80,7 @@ class Summary:
         if reference is not None:
             ends = [reference.frequency.argmin(), reference.frequency.argmax()]
             self.extremes[combination] = reference.R[ends, 0, 0], reference.L[ends, 0, 0]
-            self.first_row = reference.conductors[0]
+            self.first_row = first_row(reference)
 
     def _add_result(self, record: Record, combination: int, solved: Solved, reference: Result | None) -> None:
         result = solved.result

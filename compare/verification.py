@@ -11,7 +11,7 @@ from functools import partial
 from importlib import resources
 from pathlib import Path
 
-from ..errors import UnsupportedError
+from ..errors import InputError, UnsupportedError
 from ..files.atomic import write_atomically
 from ..files.casefile import load
 from ..method import DEFAULT_RTOL
@@ -28,6 +28,7 @@ from .report import Report, Reportable, Section, check_figure_format
 from .scoring import CaseComparison, differences
 from .sections import command_line
 from .solves import NOT_APPLICABLE, Options, Outcome, Solved, Tally, solve_case, unwatched
+from .study_folder import MANIFEST
 from .tables import MISSING, Table
 from .wording import counted, listed, scientific, share
 
@@ -142,6 +143,10 @@ def verify(
     check_figure_format(figures)
     size = min(worker_count(None), _MOST_WORKERS) if jobs is None else worker_count(jobs)
     if folder is not None:
+        if Path(folder, MANIFEST).exists():
+            raise InputError(
+                f"{folder} holds a study, whose report would be overwritten; choose another folder"
+            )
         Path(folder).mkdir(parents=True, exist_ok=True)
     cases, options = canonical_cases(), Options(rtol)
     plan = [(name, method) for name in cases for method in _methods(name)]

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ..result import Result
 from .tables import MISSING
 
 
@@ -43,6 +44,14 @@ def duration(seconds: float) -> str:
         return f"{seconds / 60:.0f} min"
     value, unit = (seconds, "s") if seconds >= 0.1 else (1e3 * seconds, "ms")
     return f"{value:.0f} {unit}" if value >= 10 else f"{value:.2g} {unit}"
+
+
+def first_row(result: Result) -> str:
+    """The row whose self values a chart or a table shows."""
+    name = result.conductors[0]
+    if result.reduction == "sequence":
+        return "the zero sequence" + (f" of circuit {name.partition(':')[0]}" if ":" in name else "")
+    return f"{result.reduction or 'conductor'} {name}"
 
 
 def listed(names: Iterable[str]) -> str:

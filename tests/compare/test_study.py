@@ -78,6 +78,7 @@ def test_another_study_or_a_second_run_leaves_the_folder_as_it_is(study_file, tm
     before = contents(folder)
     assert run(["study", study_file(SOILS.replace("1000", "999"), "other.toml"), "-o", folder]) == 2
     assert "holds another study" in capsys.readouterr().err
+    assert run(["verify", "-o", folder]) == 2
     assert contents(folder) == before
     with Store(folder / "solves.sqlite"), pytest.raises(InputError, match="still running"):
         run_study(study_file(SOILS), folder)
