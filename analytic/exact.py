@@ -92,7 +92,9 @@ class _Series:
         outsides = np.where(self.layout.in_soil, self.layout.reaches, self.layout.radii)
         # A datasheet wire carries no eddy currents, though the hole that it makes in the soil scatters.
         responds = self.layout.in_soil | [isinstance(c.material, Metal) for c in self.layout.case.conductors]
-        return np.where(responds, sufficient_orders(self.layout, outsides, self.target / _MARGIN), 0)
+        # In the soil the bound's factor grows with the radius over the skin depth.
+        tolerances = self.target / np.where(self.layout.in_soil, _MARGIN**2, _MARGIN)
+        return np.where(responds, sufficient_orders(self.layout, outsides, tolerances), 0)
 
     @cached_property
     def magnetic(self) -> list[MagneticField]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import bisect
-import math
 
 import numpy as np
 
@@ -17,7 +16,7 @@ MOST_MODES = 3000
 _TRUSTED_ORDER = 8
 
 
-def sufficient_orders(layout: Layout, outsides: RealArray, tolerance: float) -> IndexArray:
+def sufficient_orders(layout: Layout, outsides: RealArray, tolerance: RealArray | float) -> IndexArray:
     """Orders at which the series has converged even for perfect conductors of these outer radii.
 
     Between two circles, each order gains the factor exp(−2η), where η is the circle's bipolar coordinate.
@@ -29,7 +28,7 @@ def sufficient_orders(layout: Layout, outsides: RealArray, tolerance: float) -> 
         cosh = np.abs(distances**2 + own**2 - own.T**2) / (2 * own * distances)
     np.fill_diagonal(cosh, np.abs(layout.centres.imag) / outsides if layout.layers else np.inf)
     rates = np.arccosh(np.maximum(np.nan_to_num(cosh.min(axis=1), nan=1.0, posinf=np.inf), 1 + 1e-12))
-    return np.asarray(np.floor(-math.log(tolerance) / (2 * rates)), dtype=np.intp)
+    return np.asarray(np.floor(-np.log(tolerance) / (2 * rates)), dtype=np.intp)
 
 
 def order_steps(faces: Faces, sufficient: IndexArray) -> list[IndexArray]:

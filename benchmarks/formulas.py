@@ -112,7 +112,7 @@ def compare(title, places):
     true = true_impedance(places, HERTZ[CHECKED])
     rows = {}
     for name, sweep in (("OpenDSS", opendss_sweep), ("carsons", carsons_sweep)):
-        seconds, Z = best_time(sweep(places), 7 if name == "OpenDSS" else 2)
+        seconds, Z = best_time(sweep(places))
         rows[name] = seconds, earth_error(Z[CHECKED], true), "against mpmath"
     seconds, result = best_time(partial(earthline.solve, line(places, DATASHEET), "exact"))
     rows["exact, datasheet wires"] = seconds, impedance_error(result.Z[CHECKED], true).max(), "against mpmath"
