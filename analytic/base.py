@@ -55,9 +55,7 @@ def field_points(layout: Layout, points: RealArray, method: str) -> ComplexArray
     ):
         distance = np.abs(places - centre)
         inside = (distance < radius * (1 - 1e-9)) & (distance >= bore * (1 + 1e-9))
-        refuse_points(
-            points[inside], method, f"is inside the metal of conductor {conductor.name!r}", "fem or mom"
-        )
+        refuse_points(points[inside], method, f"is inside the metal of conductor {conductor.name!r}", "fem")
     return np.asarray(places)
 
 
