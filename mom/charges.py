@@ -109,10 +109,10 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
     for count, current in enumerate(levels, start=1):
         solved = [Charges.solve(group, voltages, current) for group in groups]
         values.append(np.sum([charges.capacitance for charges in solved], axis=0))
-        best, rough = (
-            _limit(values[-terms:], levels[:count][-terms:]) for terms in (3, min(2, count - 1) or 1)
-        )
-        error = problem.shunt_error(rough, best) + _FLOOR
+        done = levels[:count]
+        best, latest, earlier = _limit(values, done, 3), _limit(values, done, 2), _limit(values[:-1] or values, done[:-1] or done, 2)
+        # The terms in 1/level³ and 1/level⁴ may cancel in either difference, but hardly in both.
+        error = max(problem.shunt_error(latest, best), problem.shunt_error(earlier, best) / 4) + _FLOOR
         if count >= 3 and error <= max(problem.rtol, 2 * _FLOOR):
             break
     field = np.zeros((len(watched), len(case.rows)), dtype=complex)
@@ -121,7 +121,8 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
     return Shunt(best, error, field)
 
 
-def _limit(values: list[RealArray], levels: list[int]) -> RealArray:
-    """Richardson's limit. Chords err as 1/level², and uniform charges as 1/level³."""
-    powers = np.array(levels, dtype=float) ** -np.array([0, 2, 3])[: len(levels), None]
-    return np.asarray(np.tensordot(np.linalg.solve(powers, np.eye(len(levels))[0]), values, 1))
+def _limit(values: list[RealArray], levels: list[int], terms: int) -> RealArray:
+    """Richardson's limit of the last few. Chords err as 1/level², and uniform charges as 1/level³."""
+    sizes = 1 / np.array(levels[-terms:])
+    powers = sizes ** np.array([0, 2, 3])[: len(sizes), None]
+    return np.asarray(np.tensordot(np.linalg.solve(powers, np.eye(len(sizes))[0]), values[-terms:], 1))

@@ -51,10 +51,11 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
         own = np.max(
             [np.where(np.roll(owners, k) == owners, np.roll(lengths, k), 0) for k in (-1, 0, 1)], axis=0
         )
-        limits = np.concatenate([own, *sizes]) + _GROWTH * _distances(
-            middles, np.concatenate([middles, *spots])
-        )
-        poor = (lengths > limits.min(axis=1)) | _crowded(starts, middles, ends, owners)
+        # Halves must be no shorter than the panel that asked for them, or two lines would halve each other for ever.
+        graded = np.maximum(own + _GROWTH * _distances(middles, middles), 2.02 * own).min(axis=1)
+        spotted = np.concatenate(sizes) + _GROWTH * _distances(middles, np.concatenate(spots))
+        poor = lengths > np.minimum(graded, spotted.min(axis=1, initial=np.inf))
+        poor |= _crowded(starts, middles, ends, owners)
         if not poor.any():
             break
         for index in np.unique(owners[poor]):
@@ -113,7 +114,7 @@ def _crowded(starts: ComplexArray, middles: ComplexArray, ends: ComplexArray, ow
     sags = np.abs(middles - (starts + ends) / 2)
     bowed = np.flatnonzero(sags > 1e-9 * np.abs(ends - starts))
     arcs = shapely.linestrings(_pairs(np.column_stack([starts, middles, ends])))
-    own, other = shapely.STRtree(arcs).query(arcs[bowed], "dwithin", distance=3 * sags[bowed])
+    own, other = shapely.STRtree(arcs).query(arcs[bowed], "dwithin", distance=5 * sags[bowed])
     crowded = np.zeros(len(starts), dtype=bool)
     crowded[bowed[own[owners[bowed[own]] != owners[other]]]] = True
     return crowded

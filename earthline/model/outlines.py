@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -52,38 +50,27 @@ def jacket(conductor: Conductor) -> shapely.Polygon:
 
 
 def ground_regions(ground: Ground, box: Box) -> list[BaseGeometry]:
-    """The part of the box that each of `ground.soils` fills; some may be empty.
+    """The part of the box that each of `ground.soils` fills; some may be empty. Neighbours share their points.
 
     The box must hold the bodies and any surface that is not level. No holes are cut for buried conductors.
     """
-    left, bottom, right, top = box
+    left, bottom, right, _ = box
     skyline = ground.skyline if ground.flat_level is None else np.array([[left, ground.flat_level]])
     ends = [(right, skyline[-1, 1]), (right, bottom), (left, bottom), (left, skyline[0, 1])]
     earth = shapely.Polygon(np.concatenate([skyline, ends]))
-    levels = [top, *(max(y, bottom) for y in ground.interfaces), bottom]
-    slabs = [shapely.box(left, low, right, high) for high, low in itertools.pairwise(levels)]
-    layers = [_areas(earth & slab) if slab.area else shapely.Polygon() for slab in slabs]
-    bodies: list[BaseGeometry] = []
+    lines = [earth.exterior, *(shapely.LineString([(left, y), (right, y)]) for y in ground.interfaces)]
     for body in ground.bodies:
-        shape = outline(body)
-        if isinstance(body.shape, Polygon):
-            # A river's bank given on a slope misses it by round-off, which would leave a sliver.
-            tolerance = _SNAP * np.sqrt(shape.area)
-            for other in (*layers, *bodies):
-                shape = shape if other.is_empty else _snapped(shape, other, tolerance)
-            layers = [_snapped(layer, shape, tolerance) for layer in layers]
-            bodies = [_snapped(other, shape, tolerance) for other in bodies]
-        layers = [_areas(layer - shape) for layer in layers]
-        bodies = [*(_areas(other - shape) for other in bodies), shape]
-    return [*layers, *bodies]
-
-
-def _snapped(shape: BaseGeometry, target: BaseGeometry, tolerance: float) -> BaseGeometry:
-    snapped = shapely.snap(shape, target, tolerance)
-    return snapped if snapped.is_valid else _areas(shapely.make_valid(snapped))
-
-
-def _areas(shape: BaseGeometry) -> BaseGeometry:
-    """The shape less the stray lines and points that a boolean operation leaves."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return shapely.MultiPolygon([part for part in parts if part.area > 0])
+        rim = outline(body).exterior
+        # A river's bank given on a slope misses it by round-off, which would leave a sliver.
+        tolerance = _SNAP * np.sqrt(outline(body).area) * isinstance(body.shape, Polygon)
+        for line in lines:
+            rim = shapely.snap(rim, line, tolerance) if tolerance else rim
+        lines = [*(shapely.snap(line, rim, tolerance) if tolerance else line for line in lines), rim]
+    # One arrangement of all lines, since boolean operations in turn would round each crossing differently.
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines))))
+    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    layers = (y[:, None] < np.array(ground.interfaces)).sum(axis=1)
+    owners = np.where(shapely.contains_xy(shapely.Polygon(lines[0]), x, y), layers, -1)
+    for index in range(len(ground.layers), len(ground.soils)):
+        owners[shapely.contains_xy(shapely.Polygon(lines[index]), x, y)] = index
+    return [shapely.union_all([shapely.Polygon(), *faces[owners == k]]) for k in range(len(ground.soils))]
