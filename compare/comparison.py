@@ -173,9 +173,8 @@ class Comparison(Reportable):
                         f"up to {scientific(pair.allowed)}."
                     )
         for names, count in (+holding).items():
-            extent = f" on {count} of the {counted(tried[names], 'case')} that both solve" * (
-                len(self.cases) > 1
-            )
+            part = "each" if count == tried[names] else count
+            extent = f" on {part} of their {counted(tried[names], 'case')}" * (len(self.cases) > 1)
             yield f"{names} agree within their error estimates{extent}."
 
 

@@ -68,4 +68,7 @@ def _cheapest(scores: Sequence[Score], tolerances: Sequence[float]) -> Iterator[
                 f"within {share(next(met))} is {score.method} ({role}{duration(score.seconds)} a case)"
             )
     if parts:
-        yield f"The cheapest method {'; '.join(parts)}."
+        opening = (
+            "Of those that solve every case, the" if any(not score.complete for score in scores) else "The"
+        )
+        yield f"{opening} cheapest method {'; '.join(parts)}."

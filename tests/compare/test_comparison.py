@@ -119,7 +119,8 @@ def test_the_verdict_names_the_cheapest_method_that_is_good_enough():
     assert verdict(scores, "slow") == [
         "patchy and fine agree with slow to 2.0e-05.",
         "quick differs from slow by up to 3 %, at 5 kHz.",
-        "The cheapest method within 0.1 % is fine (2 s a case); within 10 % is quick (1 ms a case).",
+        "Of those that solve every case, the cheapest method within 0.1 % is fine (2 s a case); "
+        "within 10 % is quick (1 ms a case).",
     ]
 
 
