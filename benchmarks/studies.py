@@ -14,12 +14,20 @@ import psutil
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 FORMULA_STUDY = """
+case = "{examples}/../compare/cases/flat-100.toml"
+methods = ["deri", "exact"]
+
+[vary]
+"conductor.a.height" = {{ from = 5, to = 50, points = {points} }}
+"ground.resistivity" = {{ from = 1, to = 1e4, points = 100 }}
+"""
+LAYERED_STUDY = """
 case = "{examples}/studies/wire-on-layers.toml"
 frequencies = [50, 1000, 5000]
 methods = ["deri", "exact"]
 
 [vary]
-"ground.layer.1.thickness" = {{ from = 1, to = 1e4, points = {points} }}
+"ground.layer.1.thickness" = {{ from = 1, to = 1e4, points = 100 }}
 "ground.layer.2.resistivity" = {{ from = 1, to = 1e4, points = 100 }}
 """
 FEM_STUDY = """
@@ -74,6 +82,7 @@ def main() -> None:
     row(
         "study, 10,000 combinations", large, f"{large[1] / small[1]:.2f} times the memory; target: under 60 s"
     )
+    row("the same over two layers", study(LAYERED_STUDY))
     one, two = study(FEM_STUDY, "--jobs", "1"), study(FEM_STUDY, "--jobs", "2")
     row("study, 32 combinations by fem, one job", one)
     row("the same, two jobs", two, f"{one[0] / two[0]:.2f} times as fast; target: at least 1.6")
