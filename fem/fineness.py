@@ -53,4 +53,4 @@ class Fineness:
     @property
     def floor(self) -> float:
         """A bound on the errors that no order removes: the curves' misfit, and the far boundary."""
-        return 5e-6 * 0.2**self.level
+        return 8e-6 * 0.2**self.level

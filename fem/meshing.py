@@ -31,19 +31,18 @@ class Meshes:
 
 def make_meshes(section: Section, s: ComplexArray, fineness: Fineness, order: int) -> Meshes:
     """Meshes that hold for all of these s. A case too large to solve at this order is refused first."""
-    core = _core(section, s, fineness, order)
+    core = _core(section, fineness, order)
     decays = [region.wavenumbers(s).real.min() for region in section.regions if region.soil]
     reach = max([section.half_width, *(1 / decay for decay in decays)])
     mesh = with_exterior(core, section, reach, fineness.far, 1 + 1.7 * fineness.growth)
-    waves = len(_wave_sources(section, s, fineness).points) > 0
-    layering = replace(fineness, level=fineness.level + 1) if waves else fineness
+    layering = replace(fineness, level=fineness.level + 1) if section.waves else fineness
     return Meshes(graded_for_current(mesh, section, s, layering), graded_for_charge(mesh, section, fineness))
 
 
-def _core(section: Section, s: ComplexArray, fineness: Fineness, order: int) -> Triangles:
+def _core(section: Section, fineness: Fineness, order: int) -> Triangles:
     curves = linework(section, fineness)
     check_size(section, sum(len(curve.knots) for curve in curves), order)
-    fixed = corner_sources(curves, section, _wave_sources(section, s, fineness))
+    fixed = corner_sources(curves, section, _wave_sources(section, fineness))
     for _ in range(_ATTEMPTS):
         edges = refine_edges(curves, section, fixed, fineness)
         check_size(section, len(edges.lengths), order)
@@ -59,12 +58,7 @@ def _core(section: Section, s: ComplexArray, fineness: Fineness, order: int) -> 
     )
 
 
-def _wave_sources(section: Section, s: ComplexArray, fineness: Fineness) -> SizeField:
+def _wave_sources(section: Section, fineness: Fineness) -> SizeField:
     """In soil of low loss a wave travels some way from the line, and cells must not outgrow it."""
-    sizes, plateaus = [], []
-    for region in (region for region in section.regions if region.soil):
-        wavenumber = max(region.wavenumbers(s), key=abs)
-        if abs(wavenumber.imag) > 2 * wavenumber.real:
-            sizes.append(4 * fineness.growth / abs(wavenumber))
-            plateaus.append(min(1.5 / wavenumber.real, 15 * sizes[-1]))
-    return SizeField(np.zeros(len(sizes), dtype=complex), np.array(sizes), np.array(plateaus))
+    lengths, reaches = np.array(section.waves).reshape(-1, 2).T
+    return SizeField(np.zeros(len(lengths), dtype=complex), 6 * fineness.growth * lengths, reaches + section.span)

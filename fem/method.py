@@ -37,7 +37,7 @@ class FiniteElements(Method):
         from .refinement import converge
         from .section import Section
 
-        section = Section(problem.case, _NOWHERE)
+        section = Section(problem.case, problem.s, _NOWHERE)
         with one_blas_thread():
             if "level" in problem.settings:
                 return self._at_fixed_order(problem)
@@ -52,7 +52,7 @@ class FiniteElements(Method):
         from .sweep import sweep
 
         where = points[:, 0] + 1j * points[:, 1]
-        section = Section(problem.case, where)
+        section = Section(problem.case, problem.s, where)
         where = where - section.origin
         rows = len(problem.case.rows)
         with one_blas_thread():
@@ -87,7 +87,7 @@ class FiniteElements(Method):
         from .probes import cell_map
         from .section import Section
 
-        section = Section(problem.case, _NOWHERE)
+        section = Section(problem.case, problem.s, _NOWHERE)
         order = whole_setting(problem, "level", 6) or 4
         with one_blas_thread():
             mesh = make_meshes(section, problem.s[:1], Fineness(), order).current
@@ -102,7 +102,7 @@ class FiniteElements(Method):
         from .sweep import sweep
 
         order = whole_setting(problem, "level", 6)
-        section = Section(problem.case, _NOWHERE)
+        section = Section(problem.case, problem.s, _NOWHERE)
         meshes = make_meshes(section, problem.s, Fineness(), order)
         system = EddySystem(section, meshes.current, order)
         admittance = _admittance(problem, Electrostatic(section, meshes.charge, order).capacitance)

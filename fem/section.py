@@ -19,6 +19,8 @@ from ..model.soil import Soil
 AIR = 0
 # Coatings may touch. Thinning those by this share opens the cusps, which no mesh can fill.
 _THINNING = 2e-5
+_LONGEST_ECHO = 80
+"""In radians. It bounds the mesh where the soil is beyond the method's range."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class Region:
 class Section:
     """Regions, and the square core that holds every feature. Points are measured from `origin`."""
 
-    def __init__(self, case: Case, watched: ComplexArray) -> None:
+    def __init__(self, case: Case, s: ComplexArray, watched: ComplexArray) -> None:
         """`watched` holds absolute points that the core must reach as well."""
         self.case = case
         # In order of place, so that the order in the file cannot change the mesh.
@@ -63,10 +65,13 @@ class Section:
         self.origin = _middle(centres)
         self.centres = centres - self.origin
         self.reaches = np.array([conductor.reach for conductor in ordered])
+        self.span = float(np.abs(self.centres).max())
+        self.waves = _waves(case, s)
         features = np.concatenate([self._features(), watched])
         middle = _middle(features)
         self.middle = middle - self.origin
         self.half_width = 1.1 * max(np.ptp(features.real), np.ptp(features.imag))
+        self.half_width = max([self.half_width, *(1.3 * (reach + self.span) for _, reach in self.waves)])
         left, bottom = middle.real - self.half_width, middle.imag - self.half_width
         self.box = (left, bottom, left + 2 * self.half_width, bottom + 2 * self.half_width)
 
@@ -143,6 +148,18 @@ class Section:
             if ground.flat_level is None:
                 parts.append(ground.skyline @ np.array([1, 1j]))
         return np.concatenate(parts)
+
+
+def _waves(case: Case, s: ComplexArray) -> list[tuple[float, float]]:
+    """For each soil of low loss: its shortest wave's 1/|k|, and how far an echo of it could return from."""
+    waves = []
+    for soil in case.ground.soils if case.ground else ():
+        wavenumbers = Region("", soil=soil).wavenumbers(s)
+        travelling = wavenumbers[np.abs(wavenumbers.imag) > 1.8 * wavenumbers.real]
+        if len(travelling):
+            shortest = travelling[np.abs(travelling).argmax()]
+            waves.append((1 / abs(shortest), min(3 / shortest.real, _LONGEST_ECHO / abs(shortest))))
+    return waves
 
 
 def fills_bore(conductor: Conductor, case: Case) -> bool:

@@ -35,7 +35,7 @@ class Charges:
     @classmethod
     def solve(cls, surfaces: list[Surface], voltages: RealArray, level: int) -> Charges:
         """`voltages[terminal, row]` ends with the earth's. The charges sum to zero, and infinity floats."""
-        nodes = [surface.nodes(level) for surface in surfaces]
+        nodes = [surface.balanced_nodes(level) for surface in surfaces]
         starts, ends = (
             np.concatenate([line[:-1] for line in nodes]),
             np.concatenate([line[1:] for line in nodes]),

@@ -17,7 +17,7 @@ from ..model.conductor import Conductor, Datasheet, Metal, Round
 from ..model.soil import Soil
 
 KERNEL_UNIT = MU0 / (2 * math.pi)
-MOST_HARMONICS = 160
+MOST_HARMONICS = 300
 # The soil's surface current dies only as 1/x², but as exp(−depth/δ).
 _WIDTH = 3000
 _DEPTH = 14
@@ -101,15 +101,22 @@ class Parts:
         """The current of each terminal for 1 A in each row."""
         self.currents[names.index(case.reference)] = -1
 
+    @property
+    def dispersive(self) -> bool:
+        return self.case.ground is not None and any(soil.dispersive for soil in self.case.ground.soils)
+
     def harmonics(self, disc: Disc, s: ComplexArray, tolerance: float) -> tuple[int, float]:
         """How many harmonics a disc needs, and the share of the field's energy that they leave out."""
         if isinstance(disc.material, Datasheet):
             return 0, 0.0
         decay = max(self._decays(disc, s), default=0.0)
-        if not decay:
-            return 0, 0.0
-        count = min(max(math.ceil(math.log(tolerance) / (2 * math.log(decay))) - 1, 0), MOST_HARMONICS)
-        return count, decay ** (2 * count + 2)
+        orders = np.arange(1, MOST_HARMONICS + 2)
+        shares = decay ** (2 * orders)
+        if disc.permeability == 1:
+            # A harmonic that dies within the skin draws little current.
+            shares *= np.minimum(2 * disc.shape.radius / (disc.skin_depths(s).min() * orders), 1) ** 3
+        count = int((shares[:-1] > tolerance).sum())
+        return count, float(shares[count])
 
     def _decays(self, disc: Disc, s: ComplexArray) -> list[float]:
         """For each neighbour, the factor by which each harmonic is weaker than the last."""
@@ -121,7 +128,7 @@ class Parts:
                 own = disc.shape.inner_radius if other.terminal in disc.held else radius
                 # The foci of bipolar coordinates, in which the images of two circles gather.
                 half = abs(distance**2 + own**2 - rim**2) / (2 * distance * own)
-                decays.append(_focus(half))
+                decays.append(min(_focus(half), 0.8 if other.terminal == disc.terminal else 1))
         point = shapely.Point(disc.centre.real, disc.centre.imag)
         for area in self.areas:
             distance = area.shape.distance(point)

@@ -120,7 +120,7 @@ def _extrapolate(
             floor += _TRUNCATION + _INDICATOR_SHARE * (3 / level) ** 4 * found.totals
         step = extrapolated(impedances[-2:], levels[-2:]) - extrapolated(impedances[-3:-1], levels[-3:-1])
         best, estimate = extrapolated(impedances[-3:], levels[-3:]), Estimate(_STEP_SHARE * step, floor)
-        if estimate.error(best, problem.reduction).max() <= problem.rtol:
+        if estimate.error(best, problem.reduction).max() <= max(problem.rtol, 1.5 * floor.max()):
             break
     return Converged(best, estimate, system.unknowns, extrapolated(readings[-2:], levels[-2:])), found
 

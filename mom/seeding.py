@@ -7,6 +7,7 @@ import shapely
 
 from ..arrays import ComplexArray
 from ..errors import UnsupportedError
+from ..model.soil import Soil
 from .parts import Area, Parts
 from .patches import MISFIT_SHARE, Patch, decompose
 
@@ -53,7 +54,9 @@ class _Rule:
         others = (
             np.delete(parts.centres, area.terminal) if area.terminal < len(parts.centres) else parts.centres
         )
-        self._sources = others if len(others) else parts.centres
+        # A bare pipe gathers current from the soil, and so acts on it as a conductor does.
+        pipes = [disc.centre for disc in parts.discs if disc.terminal == len(parts.centres)]
+        self._sources = np.append(others if len(others) else parts.centres, pipes)
         self._watched = parts.watched
         self._outline = area.shape.boundary
         points = shapely.points(self._sources.real, self._sources.imag)
@@ -90,6 +93,7 @@ class _Rule:
 
         contour = patch.rougher
         remoteness = max(float((distances / np.maximum(self._clearances, self._skin_depth)).min()), 1)
+        remoteness = remoteness if isinstance(self._area.material, Soil) else 1
         allowed = self._roughness * min(max(distance, self._skin_depth) * remoteness, self._size)
         # A few sharp kinks are cheap to follow exactly.
         if contour.misfit > allowed / 30 + 1e-12 * width and len(contour.x) <= 5:

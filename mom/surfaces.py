@@ -50,6 +50,15 @@ class Surface:
             self.centre + abs(self.radius) * np.exp(1j * (along % self.along[-1]) / self.radius)
         )
 
+    def balanced_nodes(self, level: int) -> ComplexArray:
+        """The nodes, moved off a curve so that the chords lie as much on one side of it as on the other."""
+        both = self.nodes(2 * level)
+        nodes, lengths = both[::2].copy(), np.abs(np.diff(both[::2]))
+        areas = 2 / 3 * lengths * (both[1::2] - (nodes[1:] + nodes[:-1]) / 2)
+        shifts = (areas + np.roll(areas, 1)) / (lengths + np.roll(lengths, 1))
+        shifts[0] *= nodes[0] == nodes[-1]
+        return np.asarray(nodes + np.append(shifts, shifts[0]))
+
     def nodes(self, level: int) -> ComplexArray:
         """The ends of the panels when each is cut into `level`."""
         count = len(self.breaks) - 1

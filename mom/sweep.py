@@ -62,7 +62,9 @@ def sweep(system: System, s: ComplexArray, tolerance: float, measure: Measure = 
         worst = len(watched) - 1
         for _ in range(_MOST_ROUNDS):
             earlier_size, earlier = model.size, impedance
-            model.extend(solve(model.residual(watched[worst], solutions[worst])))
+            # With constant soil, one frequency's residual serves all.
+            chosen = range(len(watched)) if system.parts.dispersive else [worst]
+            model.extend(solve(np.hstack([model.residual(watched[k], solutions[k]) for k in chosen])))
             impedance, solutions = model.solve(watched)
             change = measure(earlier, impedance)
             if change.max() <= tolerance or model.size == earlier_size:

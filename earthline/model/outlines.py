@@ -62,10 +62,10 @@ def ground_regions(ground: Ground, box: Box) -> list[BaseGeometry]:
     for body in ground.bodies:
         rim = outline(body).exterior
         # A river's bank given on a slope misses it by round-off, which would leave a sliver.
-        tolerance = _SNAP * np.sqrt(outline(body).area) * isinstance(body.shape, Polygon)
+        tolerance = _SNAP * np.sqrt(outline(body).area)
         for line in lines:
-            rim = shapely.snap(rim, line, tolerance) if tolerance else rim
-        lines = [*(shapely.snap(line, rim, tolerance) if tolerance else line for line in lines), rim]
+            rim = shapely.snap(rim, line, tolerance)
+        lines = [*(shapely.snap(line, rim, tolerance) for line in lines), rim]
     # One arrangement of all lines, since boolean operations in turn would round each crossing differently.
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines))))
     x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
