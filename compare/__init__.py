@@ -9,6 +9,7 @@ from .scoring import Agreement, CaseComparison, Entry
 from .study_file import Study, load_study
 from .study_results import StudyResults
 from .study_run import run_study
+from .tables import Table
 from .verification import Verification, canonical_cases, verify
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Report",
     "Study",
     "StudyResults",
+    "Table",
     "Verification",
     "canonical_cases",
     "compare",

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -18,7 +16,6 @@ from ..model.case import Case
 from ..reduction import Reduction
 from ..registry import get_method
 from ..registry import methods as every_method
-from ..result_tables import csv_text
 from ..solving import check_rtol
 from .comparison_tables import TIDY_COLUMNS, agreement_table, error_table, tidy_rows
 from .report import Report, Reportable, unique
@@ -35,7 +32,7 @@ from .solves import (
     solve_case,
     unwatched,
 )
-from .tables import Table
+from .tables import Table, tidy_csv
 from .verdict import Score, verdict
 from .wording import counted, hertz, listed, scientific, share
 
@@ -48,7 +45,7 @@ CaseLike = Case | str | os.PathLike[str]
 _NOT_BY_DEFAULT = ("mom-cosine", "dubanton")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Reportable):
     """The errors of some methods on some cases. Index it by a case's name or position, then by a method."""
 
@@ -111,10 +108,7 @@ class Comparison(Reportable):
 
     def to_csv(self) -> str:
         """A row for each case, method and frequency."""
-        text = io.StringIO()
-        rows = ([csv_text(x) if isinstance(x, str) else x for x in row] for row in tidy_rows(self.cases))
-        csv.writer(text, lineterminator="\n").writerows([TIDY_COLUMNS, *rows])
-        return text.getvalue()
+        return tidy_csv(TIDY_COLUMNS, tidy_rows(self.cases))
 
     def to_frame(self) -> pandas.DataFrame:
         """The rows of `to_csv` as a data frame."""

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,14 +17,13 @@ from ..method import Method
 from ..model.case import Case
 from ..registry import get_method
 from ..result import Result
-from ..result_tables import csv_text
 from ..solving import check_rtol, solve_quietly
 from .charts import Axis, Curve, line_chart
 from .comparison import CaseLike, as_case, solve_reference
 from .report import Drawing, Report, Reportable, Section
 from .sections import command_line, cross_section, inputs_section
 from .solves import Failure, Options, Tally, attempt, chosen_methods, unwatched
-from .tables import MISSING, Table
+from .tables import MISSING, Table, tidy_csv
 from .wording import duration, scientific, share
 
 if TYPE_CHECKING:
@@ -53,7 +50,7 @@ class Step:
     reason: str = ""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Convergence(Reportable):
     """The largest error of R and L over the case's frequencies, level by level.
 
@@ -150,10 +147,7 @@ class Convergence(Reportable):
 
     def to_csv(self) -> str:
         """A row for each method and level."""
-        text = io.StringIO()
-        rows = ([csv_text(x) if isinstance(x, str) else x for x in astuple(step)] for step in self.steps)
-        csv.writer(text, lineterminator="\n").writerows([[field.name for field in fields(Step)], *rows])
-        return text.getvalue()
+        return tidy_csv([field.name for field in fields(Step)], map(astuple, self.steps))
 
     def to_frame(self) -> pandas.DataFrame:
         """The rows of `to_csv` as a data frame."""

@@ -171,7 +171,7 @@ class Reportable(ABC):
         """The tables and the verdict as LaTeX."""
         return document("latex", self.tables(), self.verdict())
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return document("table", self.tables(), self.verdict())
 
     def _repr_html_(self) -> str:

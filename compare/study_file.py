@@ -101,10 +101,7 @@ class Study:
             "methods": [method.name for method in methods],
             "reference": reference.name,
             **{key: value for key, value in asdict(options).items() if value},
-            "vary": {
-                key: dict(given) if isinstance(given, Mapping) else _plain(given)
-                for key, given in varied_keys(spec.vary)
-            },
+            "vary": _plain(dict(varied_keys(spec.vary))),
             **({"sample": spec.sample.model_dump()} if spec.sample else {}),
         }
         return replace(draft, reference=reference, source=source)
@@ -231,8 +228,10 @@ def _reference(name: str | None, probes: Sequence[Case]) -> Method:
 
 def _plain(values: Any) -> Any:
     """Values from Python, such as an array, as a file would hold them."""
+    if isinstance(values, Mapping):
+        return {key: _plain(value) for key, value in values.items() if value is not None}
     if isinstance(values, list | tuple | range):
         return [_plain(value) for value in values]
     if isinstance(values, np.ndarray | np.generic):
         return values.tolist()
-    return values if isinstance(values, str | int | float | dict) else str(values)
+    return values if isinstance(values, str | int | float) else str(values)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _PERCENTILES = {"least": 0, "5 %": 5, "median": 50, "95 %": 95, "most": 100}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class StudyResults(Reportable):
     """What `run_study` left in `folder`. `reused` counts the solves that an earlier run had stored."""
 
@@ -44,17 +44,17 @@ class StudyResults(Reportable):
     @property
     def warnings(self) -> list[str]:
         """The solves that gave no result, by kind, and what the methods warned of."""
-        summary, notes = self._summary, []
+        summary = self._summary
+        alike: dict[str, list[str]] = {}
         for (method, status), count in summary.failures.items():
             combination, cause = summary.first_failure[method, status]
-            notes.append(
-                f"{method}: {counted(count, 'solve')} {status}, "
-                f"the first with {self.study.describe(combination)}: {cause}"
-            )
-        for note, count in summary.warnings.items():
-            notes.append(
-                f"{note} ({counted(count, 'solve')})" if note else f"and {counted(count, 'other warning')}"
-            )
+            note = f"{counted(count, 'solve')} {status}, the first with {self.study.describe(combination)}"
+            alike.setdefault(f"{note}: {cause}", []).append(method)
+        for note, methods in summary.warnings.items():
+            alike[f"{note} ({counted(methods.total(), 'solve')})"] = list(methods)
+        notes = [f"{', '.join(methods)}: {note}" for note, methods in alike.items()]
+        if summary.other_warnings:
+            notes.append(f"and {counted(summary.other_warnings, 'other warning')}")
         return notes + summary.undrawn
 
     def to_frame(self) -> pandas.DataFrame:

@@ -53,7 +53,8 @@ class Summary:
         self.records = {m.name: Record(m.name, np.full(study.count, np.nan)) for m in study.solvers}
         self.failures: Counter[tuple[str, str]] = Counter()
         self.first_failure: dict[tuple[str, str], tuple[int, str]] = {}
-        self.warnings: Counter[str] = Counter()
+        self.warnings: dict[str, Counter[str]] = {}
+        self.other_warnings = 0
         self.pairs: Counter[tuple[str, str]] = Counter()
         self.agreeing: Counter[tuple[str, str]] = Counter()
         self.conductors: set[str] = set()
@@ -89,8 +90,10 @@ class Summary:
         record.flattened |= solved.flattened
         self.conductors.update(result.conductors)
         for warning in result.warnings:
-            note = f"{record.method}: {warning}"
-            self.warnings[note if note in self.warnings or len(self.warnings) < _MOST_WARNINGS else ""] += 1
+            if warning in self.warnings or len(self.warnings) < _MOST_WARNINGS:
+                self.warnings.setdefault(warning, Counter())[record.method] += 1
+            else:
+                self.other_warnings += 1
         if reference is None:
             return
         errors = impedance_error(result.Z, reference.Z)

@@ -39,7 +39,7 @@ _PAIRS = tuple(itertools.combinations(_BACKENDS, 2))
 _MOST_WORKERS = 4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Verification(Reportable):
     """The eight cases by every back-end. Two agree if R, L and C differ by no more than twice `rtol`."""
 

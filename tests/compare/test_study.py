@@ -8,6 +8,8 @@ import csv
 import json
 import shutil
 import sqlite3
+import tomllib
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -15,7 +17,9 @@ import pytest
 from earthline import InputError
 from earthline.cli import run
 from earthline.compare import Study, run_study, study_run
-from earthline.compare.solves import Failure
+from earthline.compare.extensions import Extensions
+from earthline.compare.pool import Pool
+from earthline.compare.solves import Failure, Options
 from earthline.compare.store import Store
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -138,3 +142,12 @@ def test_a_newer_or_damaged_store_is_refused(frozen):
     (frozen / "solves.sqlite").write_text("not a database, though long enough to have its header read")
     with pytest.raises(InputError, match="damaged"):
         Store(frozen / "solves.sqlite")
+
+
+def test_a_plugin_s_surface_reaches_the_workers_of_a_machine_without_its_file(examples, tmp_path):
+    source = (examples / "extending" / "embankment.py").read_bytes()
+    case = tomllib.loads((examples / "extending" / "embankment.toml").read_text())
+    with Pool(1, Extensions(plugins=((str(tmp_path / "absent.py"), source),))) as pool:
+        task = partial(study_run.solve_tables, json.dumps(case), None, "carson", Options(flatten=True))
+        ((_, record),) = pool.run([(0, task)])
+    assert json.loads(record)["flattened"]
