@@ -96,13 +96,21 @@ class _Draw:
         radius = self.log_between(0.004, 0.03)
         place = {"name": name, "x": self.between(-20, 20), "height": self.log_between(2, 40)}
         metal = {"conductivity": self.log_between(2e7, 6e7)}
-        coating = {"insulation": {"thickness": radius * self.between(0.1, 1), "permittivity": self.between(2, 5)}}
+        coating = {
+            "insulation": {"thickness": radius * self.between(0.1, 1), "permittivity": self.between(2, 5)}
+        }
         pairs = {"bundle": 2, "cable": 1} if room > 1 else {}
-        kind = self.one_of(wire=6, tube=2, steel=2, datasheet=1, covered=1, buried=2, bar=1, polygon=0.5, **pairs)
+        kind = self.one_of(
+            wire=6, tube=2, steel=2, datasheet=1, covered=1, buried=2, bar=1, polygon=0.5, **pairs
+        )
         if kind == "cable":
             place["height"] = -self.between(0.8, 3) if self.one_of(buried=1, overhead=1) == "buried" else 5.0
             sheath = {"radius": 3.3 * radius, "inner_radius": 3 * radius, "conductivity": 4.8e6}
-            core = {"name": f"{name}-core", "radius": radius, "height": place["height"] - self.between(0, 0.9) * radius}
+            core = {
+                "name": f"{name}-core",
+                "radius": radius,
+                "height": place["height"] - self.between(0, 0.9) * radius,
+            }
             return [place | sheath | coating, place | metal | coating | core]
         wire = {"radius": radius} | metal
         steel = {"radius": radius, "conductivity": 5e6, "permeability": self.log_between(20, 500)}

@@ -30,7 +30,9 @@ class SizeField:
         sources, chunks = as_pairs(self.points), []
         for chunk in np.array_split(as_pairs(points), 1 + len(points) * len(sources) // 1_000_000):
             beyond = np.maximum(cdist(chunk, sources) - self.plateaus, 0)
-            chunks.append(np.maximum(self.sizes + growth * beyond, least * self.sizes).min(axis=1, initial=np.inf))
+            chunks.append(
+                np.maximum(self.sizes + growth * beyond, least * self.sizes).min(axis=1, initial=np.inf)
+            )
         return np.concatenate(chunks)
 
     def joined(self, points: ComplexArray, sizes: RealArray) -> SizeField:
@@ -93,7 +95,9 @@ def refine_edges(curves: list[Curve], section: Section, fixed: SizeField, finene
         edges = Edges(curves, section)
         field, tree = edges.size_field(fixed), shapely.STRtree(edges.lines)
         # Halves must be no shorter than the edge that asked for them, or two lines would halve each other for ever.
-        wanted = np.minimum(field.at(edges.mid_nodes, fineness.growth, 2.02), fixed.at(edges.mid_nodes, fineness.growth))
+        wanted = np.minimum(
+            field.at(edges.mid_nodes, fineness.growth, 2.02), fixed.at(edges.mid_nodes, fineness.growth)
+        )
         faced, fractions = _facing_points(edges, tree, field.at(edges.nodes, fineness.growth))
         poor = (edges.lengths > wanted) | _cramped(edges, tree)
         poor |= edges.on_frame & (edges.lengths > 0.9 * fineness.growth * section.half_width)

@@ -61,4 +61,6 @@ def _core(section: Section, fineness: Fineness, order: int) -> Triangles:
 def _wave_sources(section: Section, fineness: Fineness) -> SizeField:
     """In soil of low loss a wave travels some way from the line, and cells must not outgrow it."""
     lengths, reaches = np.array(section.waves).reshape(-1, 2).T
-    return SizeField(np.zeros(len(lengths), dtype=complex), 6 * fineness.growth * lengths, reaches + section.span)
+    return SizeField(
+        np.zeros(len(lengths), dtype=complex), 6 * fineness.growth * lengths, reaches + section.span
+    )

@@ -73,7 +73,9 @@ def _zones(s: ComplexArray) -> list[IndexArray]:
     return [np.flatnonzero(zone == index) for index in np.unique(zone)]
 
 
-def _by_krylov(system: EddySystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe) -> Sweep:
+def _by_krylov(
+    system: EddySystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
+) -> Sweep:
     """For constant soil: a rational Krylov space, from one real factorisation for each zone.
 
     The model is judged at the complex s that were asked for, none of which it was built from.
@@ -87,7 +89,13 @@ def _by_krylov(system: EddySystem, problem: Problem, s: ComplexArray, tolerance:
     for _ in range(_MOST_ROUNDS):
         worst = int(change.argmax())
         residual = model.residual(coefficients[worst], model.solve(coefficients[[worst]])[0])
-        model.extend([solve(residual) for zone, solve in zip(zones, solvers, strict=True) if change[zone].max() > tolerance])
+        model.extend(
+            [
+                solve(residual)
+                for zone, solve in zip(zones, solvers, strict=True)
+                if change[zone].max() > tolerance
+            ]
+        )
         earlier, impedance = impedance, system.impedance(s, model.linkage(coefficients))
         change = problem.series_error(earlier, impedance)
         if change.max() <= tolerance:
@@ -95,7 +103,9 @@ def _by_krylov(system: EddySystem, problem: Problem, s: ComplexArray, tolerance:
     return Sweep(impedance, change, model.readings(probe, coefficients))
 
 
-def _by_snapshots(system: EddySystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe) -> Sweep:
+def _by_snapshots(
+    system: EddySystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
+) -> Sweep:
     """For dispersive soil, whose waves no real matrix matches: full solves, with their derivatives.
 
     Each stretch of the band is halved until the model foretells the full solve at its middle.
@@ -109,7 +119,9 @@ def _by_snapshots(system: EddySystem, problem: Problem, s: ComplexArray, toleran
         blocks = [solve(system.sources)]
         slope = coefficients[min(index + 1, len(s) - 1)] - coefficients[max(index - 1, 0)]
         for _ in range(_DERIVATIVES):
-            blocks.append(solve(np.sum([rate * system.mass(k, blocks[-1]) for k, rate in enumerate(slope)], axis=0)))
+            blocks.append(
+                solve(np.sum([rate * system.mass(k, blocks[-1]) for k, rate in enumerate(slope)], axis=0))
+            )
         model.extend(blocks)
 
     def foretold(index: int) -> ComplexArray:
@@ -129,4 +141,6 @@ def _by_snapshots(system: EddySystem, problem: Problem, s: ComplexArray, toleran
             if errors[middle] > tolerance or np.ptp(logs[low : high + 1]) > 5:
                 stretches += [(low, middle), (middle, high)]
             errors[middle] = 0
-    return Sweep(system.impedance(s, model.linkage(coefficients)), errors, model.readings(probe, coefficients))
+    return Sweep(
+        system.impedance(s, model.linkage(coefficients)), errors, model.readings(probe, coefficients)
+    )

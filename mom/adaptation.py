@@ -62,7 +62,11 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
         left = energy[..., 0, :] * (variation + _SMOOTH_SHARE) + _CURVATURE_WEIGHT * energy[..., 1:, :].sum(
             axis=-2
         )
-        left *= 1 + _UNRESOLVED_WEIGHT * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
+        left *= (
+            1
+            + _UNRESOLVED_WEIGHT
+            * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
+        )
         totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
         leaning = np.take_along_axis(
             (last - first) / (last + first + 1e-300), totals.argmax(axis=-1)[..., None], -1

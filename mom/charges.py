@@ -110,7 +110,11 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
         solved = [Charges.solve(group, voltages, current) for group in groups]
         values.append(np.sum([charges.capacitance for charges in solved], axis=0))
         done = levels[:count]
-        best, latest, earlier = _limit(values, done, 3), _limit(values, done, 2), _limit(values[:-1] or values, done[:-1] or done, 2)
+        best, latest, earlier = (
+            _limit(values, done, 3),
+            _limit(values, done, 2),
+            _limit(values[:-1] or values, done[:-1] or done, 2),
+        )
         # The terms in 1/level³ and 1/level⁴ may cancel in either difference, but hardly in both.
         error = max(problem.shunt_error(latest, best), problem.shunt_error(earlier, best) / 4) + _FLOOR
         if count >= 3 and error <= max(problem.rtol, 2 * _FLOOR):

@@ -84,6 +84,13 @@ def self_mean_log(cells: Cells) -> RealArray:
         cells.bottom - cells.bottom[:, :1],
         cells.top - cells.bottom[:, :1],
     )
+    # The triangles of an upright needle would suit no rule, so it is laid on its side.
+    needle = np.abs(cells.corners[:, [1, 2]] - cells.corners[:, [0, 3]]).max(axis=1) < _SMALL * top[:, 0]
+    x[needle, 1], bottom[needle], top[needle] = (
+        cells.heights[needle].mean(axis=1),
+        0,
+        cells.widths[needle, None],
+    )
     # A side of no length would leave a triangle with no area.
     top = np.maximum(top, bottom + 1e-7 * cells.heights.max(axis=1, keepdims=True))
     diagonal = np.column_stack([top[:, 0], bottom[:, 1]])

@@ -126,7 +126,9 @@ class _Model:
             if scaled.shape[1] > 3:
                 return np.asarray(scale[:, None] * lapack.spotrs(lower, scaled, lower=True)[0])
             halfway = (blas.strsv(lower, column, lower=True) for column in scaled.T)
-            return np.asarray(scale * [blas.strsv(lower, column, lower=True, trans=1) for column in halfway]).T
+            return np.asarray(
+                scale * [blas.strsv(lower, column, lower=True, trans=1) for column in halfway]
+            ).T
 
         return solve
 
