@@ -1,0 +1,48 @@
+# Every target sets up what it needs, so each works in a fresh clone.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.DEFAULT_GOAL := help
+.PHONY: help verify test lint bench clean gmsh
+
+help:
+	@echo "make verify  cross-check the three back-ends, and write a report to verification/"
+	@echo "make test    run the tests (some of them: make test ARGS=tests/core)"
+	@echo "make lint    check style, types and the independence of the back-ends"
+	@echo "make bench   time Earthline beside its peers"
+	@echo "make clean   remove the virtual environment and all that was generated"
+
+verify: gmsh
+	$(BIN)/earthline verify $(ARGS)
+
+# One BLAS thread a worker, since the workers fill the cores already.
+test: .venv/with-dev gmsh
+	@scripts/require chromium || echo "The tests of the report in a browser will be skipped."
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile $(ARGS)
+
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	.ci/typecheck
+	$(BIN)/python .ci/independence.py
+
+bench: .venv/with-bench gmsh
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+clean:
+	rm -rf .venv build dist verification *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+gmsh: .venv/installed
+	@scripts/require gmsh $(BIN)/python
+
+$(BIN)/pip:
+	@scripts/require venv $(PYTHON)
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/with-%: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@
