@@ -45,6 +45,7 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
     inductance = np.abs(((patterns @ among) * patterns).sum(axis=-1)) * area[..., None] ** 2
     slenderness = np.minimum(cells.areas / (2 * cells.radii), cells.widths)[rows].mean(axis=-1)
     owners = system.owners[rows[..., 0]]
+    heed = _heed(system)[rows[..., 0]]
     errors, leanings = np.zeros((2, len(index), 2))
     sums, sample = [], sampled(s)
     for k, resistivity, impedance in zip(
@@ -67,6 +68,7 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
             + _UNRESOLVED_WEIGHT
             * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
         )
+        left *= heed[..., None]
         totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
         leaning = np.take_along_axis(
             (last - first) / (last + first + 1e-300), totals.argmax(axis=-1)[..., None], -1
@@ -75,6 +77,18 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
         errors = np.maximum(errors, totals.max(axis=-1))
         sums.append(totals.sum(axis=(0, 1)).max())
     return Indicators(errors, leanings, np.interp(np.log(np.abs(s)), np.log(np.abs(s[sample])), sums))
+
+
+def _heed(system: System) -> RealArray:
+    """How much each cell's error counts. Those of a wave far from the line cancel in phase."""
+    heed, parts = np.ones(len(system.cells)), system.parts
+    for index, area in enumerate(parts.areas):
+        own = system.owners == index
+        if area.wave and own.any():
+            distances = np.abs(system.cells.centres[own, None] - parts.centres)
+            clearances = distances.min(axis=0)
+            heed[own] = 1 / (1 + (distances / (clearances + 2 / area.wave.phase)).min(axis=1) ** 5)
+    return heed
 
 
 def sampled(s: ComplexArray) -> IndexArray:

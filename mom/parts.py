@@ -15,6 +15,7 @@ from ..model import outlines
 from ..model.case import Case
 from ..model.conductor import Conductor, Datasheet, Metal, Round
 from ..model.soil import Soil
+from .waves import Wave
 
 KERNEL_UNIT = MU0 / (2 * math.pi)
 MOST_HARMONICS = 300
@@ -63,6 +64,7 @@ class Area(Part):
 
     shape: BaseGeometry
     boundless: bool = False
+    wave: Wave | None = None
 
 
 class Parts:
@@ -166,13 +168,16 @@ class Parts:
         )
         buried = [outlines.jacket(c) for c in self.case.conductors if c.buried and c.inside is None]
         holes = shapely.union_all(buried)
+        lowest = min([float(points.imag.min()), *(y - self.origin.imag for y in ground.interfaces)])
         bodies = [None] * len(ground.layers) + list(ground.bodies)
         regions = zip(ground.names, ground.soils, outlines.ground_regions(ground, box), bodies, strict=True)
         for name, soil, shape, owner in regions:
             if discs and owner and isinstance(owner.shape, Round) and not shape.intersects(holes):
                 self.discs.append(Disc(name, terminal, soil, owner.centre - self.origin, owner.shape))
             elif not shape.is_empty:
-                self.areas.append(Area(name, terminal, soil, self._moved(shape - holes), owner is None))
+                last = name == ground.names[len(ground.layers) - 1]
+                wave = None if owner else Wave.of(soil, s, lowest if last else -math.inf)
+                self.areas.append(Area(name, terminal, soil, self._moved(shape - holes), owner is None, wave))
 
     def _moved(self, shape: BaseGeometry) -> BaseGeometry:
         return shapely.transform(shape, lambda points: points - (self.origin.real, self.origin.imag))

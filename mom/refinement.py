@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray
+from ..arrays import Array, ComplexArray, Mask
+from ..errors import UnsupportedError
 from ..method import Estimate, Problem
 from .adaptation import Indicators, indicators, refined, sampled
 from .parts import Parts
@@ -15,6 +17,7 @@ from .patches import Patch
 from .seeding import seed_patches
 from .sweep import Sweep, sweep
 from .system import System
+from .waves import ECHO, WIDEST_BAND, carries_waves
 
 MOST_CELLS = 8100
 """The kernel and one factorisation then take 0.8 GB."""
@@ -42,18 +45,21 @@ def converge(
     problem: Problem, watched: ComplexArray | None = None, reader: Reader | None = None
 ) -> Converged:
     """Z to `problem.rtol`, or the best within the budget. A band too wide for one set of cells is halved."""
+    sizes, waves = np.abs(problem.s), carries_waves(problem.case, problem.s)
+    lower_half = sizes < np.sqrt(sizes.min() * sizes.max())
+    if waves.any() and sizes.max() > WIDEST_BAND * sizes.min():
+        return _in_two(problem, lower_half if waves.all() else waves, watched, reader)
     parts = Parts(problem.case, problem.s, watched)
-    divisible = np.abs(problem.s).max() > 3 * np.abs(problem.s).min()
-    most = MOST_CELLS // 9
-    patches, threshold = first_patches(parts, problem), first_threshold(problem.rtol)
+    most, threshold = MOST_CELLS // 9, first_threshold(problem.rtol)
+    patches, echo = _seeded(parts, problem)
     patches = adapt(parts, patches, problem, threshold, most)
     while True:
         full = len(patches) >= most - 2
-        if full and divisible:
-            return _in_halves(problem, watched, reader)
-        result, found = _extrapolate(parts, patches, problem, reader)
+        if full and sizes.max() > 3 * sizes.min():
+            return _in_two(problem, lower_half, watched, reader)
+        result, found = _extrapolate(parts, patches, problem, reader, echo)
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
-        if found is None or full or error <= max(problem.rtol, 2 * _TRUNCATION):
+        if found is None or full or error <= max(problem.rtol, 2 * _TRUNCATION, 2.4 * echo):
             return result
         # The error falls about as the square of the number of patches, and each split adds up to three.
         count, excess = len(patches), error / problem.rtol
@@ -68,7 +74,24 @@ def converge(
 
 
 def first_patches(parts: Parts, problem: Problem) -> list[Patch]:
-    return seed_patches(parts, problem.s, 0.5 * min(problem.rtol, 1e-2) ** 0.5, MOST_CELLS // 4)
+    """The patches that the outlines alone ask for."""
+    return _seeded(parts, problem)[0]
+
+
+def _seeded(parts: Parts, problem: Problem) -> tuple[list[Patch], float]:
+    """The first patches, coarsened if a wave asks for too many, and a bound on that wave's echo."""
+    roughness = 0.5 * min(problem.rtol, 1e-2) ** 0.5
+    waves = any(area.wave for area in parts.areas)
+    for coarseness in (0.8, 1, 1.25, 1.6, 2, 3, 5)[problem.rtol > 4 * ECHO :] if waves else ():
+        if patches := seed_patches(parts, problem.s, roughness, coarseness, MOST_CELLS // 10):
+            return patches, min(ECHO * coarseness**6, 0.1)
+    patches = seed_patches(parts, problem.s, roughness, math.inf, MOST_CELLS // 4)
+    if patches is None:
+        raise UnsupportedError(
+            f"this case is too large for mom: its outlines alone need more than {MOST_CELLS:,} cells. "
+            "Loosen rtol, lower the frequency, thin out the profile or polygons, model fewer conductors, or use fem"
+        )
+    return patches, 0.1 * waves
 
 
 def first_threshold(rtol: float) -> float:
@@ -99,7 +122,7 @@ def extrapolated(values: Sequence[Array], levels: Sequence[int]) -> Array:
 
 
 def _extrapolate(
-    parts: Parts, patches: list[Patch], problem: Problem, reader: Reader | None
+    parts: Parts, patches: list[Patch], problem: Problem, reader: Reader | None, echo: float
 ) -> tuple[Converged, Indicators | None]:
     """Three levels where they fit. Rings alone are cheap, and go on until the tolerance is met."""
     last = 8 if not patches else 3 if 9 * len(patches) <= MOST_CELLS else 2
@@ -117,7 +140,7 @@ def _extrapolate(
         floor = solved.model_error + 2 * system.multipoles.truncation + 1e-8
         if patches:
             found = indicators(system, solved, problem.s, level)
-            floor += _TRUNCATION + _INDICATOR_SHARE * (3 / level) ** 4 * found.totals
+            floor += _TRUNCATION + echo + _INDICATOR_SHARE * (3 / level) ** 4 * found.totals
         step = extrapolated(impedances[-2:], levels[-2:]) - extrapolated(impedances[-3:-1], levels[-3:-1])
         best, estimate = extrapolated(impedances[-3:], levels[-3:]), Estimate(_STEP_SHARE * step, floor)
         if estimate.error(best, problem.reduction).max() <= max(problem.rtol, 1.5 * floor.max()):
@@ -125,9 +148,7 @@ def _extrapolate(
     return Converged(best, estimate, system.unknowns, extrapolated(readings[-2:], levels[-2:])), found
 
 
-def _in_halves(problem: Problem, watched: ComplexArray | None, reader: Reader | None) -> Converged:
-    sizes = np.abs(problem.s)
-    low = sizes < np.sqrt(sizes.min() * sizes.max())
+def _in_two(problem: Problem, low: Mask, watched: ComplexArray | None, reader: Reader | None) -> Converged:
     first, second = (converge(replace(problem, s=problem.s[half]), watched, reader) for half in (low, ~low))
     back = np.argsort(np.append(np.flatnonzero(low), np.flatnonzero(~low)))
 

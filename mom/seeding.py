@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import shapely
 
-from ..arrays import ComplexArray
-from ..errors import UnsupportedError
+from ..arrays import ComplexArray, RealArray
 from ..model.soil import Soil
 from .parts import Area, Parts
 from .patches import MISFIT_SHARE, Patch, decompose
 
 _THICKEST_SKIN = 3
 """In skin depths."""
+_CORNER_REACH = 6
 
 
-def seed_patches(parts: Parts, s: ComplexArray, roughness: float, most: int) -> list[Patch]:
-    """`roughness` is the misfit that an outline may have, over its distance from the conductors."""
+def seed_patches(
+    parts: Parts, s: ComplexArray, roughness: float, coarseness: float, most: int
+) -> list[Patch] | None:
+    """`roughness` is the misfit that an outline may have, over its distance from the conductors, and
+    `coarseness` a factor on the size of the patches that carry a wave. None if they would be more than `most`.
+    """
     done: list[Patch] = []
     for index, area in enumerate(parts.areas):
-        rule = _Rule(parts, area, float(area.skin_depths(s).min()), roughness)
+        rule = _Rule(parts, area, float(area.skin_depths(s).min()), roughness, coarseness)
         waiting = [
             part for piece in _pieces(parts, area) for p in decompose(index, piece) for part in rule.opened(p)
         ]
@@ -30,10 +36,7 @@ def seed_patches(parts: Parts, s: ComplexArray, roughness: float, most: int) -> 
             else:
                 done.append(patch)
             if len(done) + len(waiting) > most:
-                raise UnsupportedError(
-                    f"this case is too large for mom: its outlines alone need more than {4 * most:,} cells, or "
-                    "2 GB. Loosen rtol, thin out the profile or polygons, model fewer conductors, or use fem"
-                )
+                return None
     return done
 
 
@@ -48,8 +51,10 @@ def _pieces(parts: Parts, area: Area) -> list[shapely.Geometry]:
 
 
 class _Rule:
-    def __init__(self, parts: Parts, area: Area, skin_depth: float, roughness: float) -> None:
-        self._area, self._skin_depth = area, skin_depth
+    def __init__(
+        self, parts: Parts, area: Area, skin_depth: float, roughness: float, coarseness: float
+    ) -> None:
+        self._area, self._skin_depth, self._coarseness = area, skin_depth, coarseness
         self._roughness = roughness if area.permeability == 1 else 0.0
         others = (
             np.delete(parts.centres, area.terminal) if area.terminal < len(parts.centres) else parts.centres
@@ -59,6 +64,7 @@ class _Rule:
         self._sources = np.append(others if len(others) else parts.centres, pipes)
         self._watched = parts.watched
         self._outline = area.shape.boundary
+        self._corners = _sharp_corners(area.shape)
         points = shapely.points(self._sources.real, self._sources.imag)
         self._clearances = np.maximum(shapely.distance(area.shape, points), skin_depth / 40)
         left, bottom, right, top = area.shape.bounds
@@ -101,7 +107,10 @@ class _Rule:
         if contour.misfit > min(allowed, MISFIT_SHARE * patch.thickness) + 1e-12 * width:
             return patch.at_worst_point() if len(contour.x) < 40 else patch.halved_across()
 
-        if halves := self._skin_split(patch, self._skin_depth * _THICKEST_SKIN * remoteness**1.5):
+        thickest = self._skin_depth * _THICKEST_SKIN * remoteness**1.5
+        if halves := self._skin_split(patch, thickest) or self._corner_split(patch, thickest):
+            return halves
+        if halves := self._wave_split(patch, distances):
             return halves
         if len(self._watched) and self._area.boundless:
             reach = max(float(_distances(patch, self._watched).min()), distance / 2, self._skin_depth / 2)
@@ -132,6 +141,51 @@ class _Rule:
             return None
         fraction = 0.5 if depths[side ^ 1] else 1 / 3 + side % 2 / 3
         return patch.halved_across(fraction) if side < 2 else patch.stacked(fraction) or patch.halved_across()
+
+    def _wave_split(self, patch: Patch, distances: RealArray) -> list[Patch] | None:
+        """Cut a patch that is too large for the wave in it into even shares, since a jump in size reflects."""
+        if self._area.wave is None:
+            return None
+        nearest = int(distances.argmin())
+        x, height = self._sources[nearest].real, self._clearances[nearest]
+        aside = max(patch.left - x, x - patch.right, 0)
+        depth = max(math.sqrt(max(distances[nearest] ** 2 - aside**2, 0)) - height, 0)
+        allowed = self._area.wave.largest_patch(
+            aside, depth, float(patch.top.fit.max()), height, self._coarseness
+        )
+        shares = np.ceil(np.array([patch.right - patch.left, patch.thickness]) / allowed)
+        if shares.max() <= 1:
+            return None
+        fraction = shares.max() // 2 / shares.max()
+        return (shares[1] > shares[0] and patch.stacked(1 - fraction)) or patch.halved_across(fraction)
+
+    def _corner_split(self, patch: Patch, thickest: float) -> list[Patch] | None:
+        """Split a patch that is long beside its distance from a corner, round which the current bends."""
+        width, length = (
+            patch.right - patch.left,
+            float(np.hypot(patch.right - patch.left, np.ptp(patch.top.fit))),
+        )
+        if not len(self._corners) or max(length, patch.thickness) <= thickest:
+            return None
+        distances = _distances(patch, self._corners)
+        if max(length, patch.thickness) <= _CORNER_REACH * distances.min():
+            return None
+        corner = self._corners[distances.argmin()]
+        across = (corner.real - patch.left) / width
+        if length > patch.thickness:
+            return patch.halved_across(float(np.clip(across, 0.25, 0.75)))
+        low, high = (np.interp(across, [0, 1], contour.fit) for contour in (patch.bottom, patch.top))
+        up = (corner.imag - low) / (high - low) if high > low else 0.5
+        return patch.stacked(float(np.clip(up, 0.25, 0.75))) or patch.halved_across()
+
+
+def _sharp_corners(shape: shapely.Geometry) -> ComplexArray:
+    corners = [np.empty(0, dtype=complex)]
+    for ring in shapely.get_rings(shapely.get_parts(shapely.remove_repeated_points(shape))):
+        points = shapely.get_coordinates(ring) @ np.array([1, 1j])
+        steps = np.diff(points)
+        corners.append(points[:-1][np.abs(np.angle(steps / np.roll(steps, 1))) > 0.6])
+    return np.concatenate(corners)
 
 
 def _distances(patch: Patch, points: ComplexArray) -> ComplexArray:

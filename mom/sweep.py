@@ -15,7 +15,7 @@ from .parts import KERNEL_UNIT
 from .system import System
 
 _ZONE_DECADES = 2.05
-_MOST_ROUNDS = 60
+_MOST_ROUNDS = 120
 
 Measure = Callable[[ComplexArray, ComplexArray], RealArray]
 """How far one stack of Z is from another, for each frequency."""
@@ -161,7 +161,7 @@ class _Model:
             return np.hstack([np.vstack([matrix, columns[:old].T]), columns])
 
         self._kernel = bordered(self._kernel, self._potentials[:count].T @ block)
-        scaled = block / system.cells.areas[:, None]
+        scaled = block * system.shapes[:, None]
         pairs = zip(self._resistances, self._spans, strict=True)
         self._resistances = np.array(
             [bordered(known, self.basis[span].T @ scaled[span]) for known, span in pairs]
@@ -208,12 +208,14 @@ class _Model:
         def times(real: RealArray, other: ComplexArray) -> ComplexArray:
             return np.asarray((real @ np.ascontiguousarray(other).view(float)).view(complex))
 
-        resistances = self._resistivities[index, system.owners] / system.cells.areas
+        resistances = self._resistivities[index, system.owners] * system.shapes
         residual = times(system.terminals[:count], drops) - resistances[:, None] * times(self.basis, weights)
         residual -= times(self._potentials[:count], weights) + times(system.kernel[:count, count:], moments)
         parts = residual.view(float)
         values, vectors = np.linalg.eigh(parts.T @ (parts / (self._diagonal[:, None] + 1e-2)))
-        return np.asarray(parts @ vectors[:, values > 1e-4 * values[-1]])
+        return np.asarray(
+            parts @ vectors[:, values > (1e-8 if system.parts.dispersive else 1e-4) * values[-1]]
+        )
 
     def _mid_band(self, chosen: IndexArray) -> RealArray:
         """Each cell's resistance at the geometric mean of these frequencies, taken as real."""

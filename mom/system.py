@@ -57,6 +57,12 @@ class System:
         self.terminals[np.arange(count), area_terminals[self.owners]] = 1
         for source in self.multipoles.sources:
             self.terminals[count + source.first, source.disc.terminal] = 1
+        self.shapes = 1 / self.cells.areas
+        """Each cell's resistance over its area's resistivity."""
+        for index, area in enumerate(parts.areas):
+            if area.wave:
+                loss = area.wave.added_loss(self.cells.centres.imag)
+                self.shapes = self.shapes * np.where(self.owners == index, loss, 1)
         self.unknowns = len(everything) + self.multipoles.unknowns
 
     def resistivities(self, s: ComplexArray) -> ComplexArray:
