@@ -147,6 +147,6 @@ def _describe(fault: Exception) -> str:
     if isinstance(fault, MemoryError):
         return "out of memory; loosen --rtol, or use fewer conductors or frequencies"
     return (
-        f"unexpected {type(fault).__name__}: {fault}. This is a fault in Earthline or in a plugin; "
-        "set EARTHLINE_DEBUG=1 to see where"
+        f"this is a fault in the program (Earthline or a plugin), not in your input: unexpected "
+        f"{type(fault).__name__}: {' '.join(str(fault).split())}. Set EARTHLINE_DEBUG=1 to see where"
     )

@@ -30,14 +30,14 @@ def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
-def check_output(output: Path | None, inputs: Iterable[Path] = ()) -> None:
+def check_output(output: Path | None, inputs: Iterable[Path] = (), option: str = "--output") -> None:
     """Refuse, before any long work, an output that is a folder or would replace one of the inputs."""
     if output is None or not output.exists():
         return
     if output.is_dir():
-        raise InputError(f"--output: {output} is a folder; name a file")
+        raise InputError(f"{option}: {output} is a folder; name a file")
     if output.is_file() and any(path.exists() and output.samefile(path) for path in inputs):
-        raise InputError(f"--output: {output} is an input of this command, and would be overwritten")
+        raise InputError(f"{option}: {output} is an input of this command, and would be overwritten")
 
 
 def warn(messages: Iterable[str]) -> None:

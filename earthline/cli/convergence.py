@@ -1,6 +1,5 @@
 """`earthline convergence`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -8,30 +7,22 @@ import typer
 from ..compare import convergence, progress_bar
 from ..compare.refinement import METHODS, REFERENCE_RTOL
 from ..errors import InputError
-from .compare import (
-    FiguresOption,
-    FormatOption,
-    MethodsOption,
-    OutputOption,
-    ReferenceOption,
-    ReportOption,
-    check_outputs,
-    present,
-)
+from . import options
+from .reports import check_outputs, present
 
 
 def command(
-    case: Annotated[Path, typer.Argument(help="The case file.")],
-    methods: MethodsOption = None,
+    case: options.CaseFile,
+    methods: options.Rivals = None,
     levels: Annotated[
         str | None, typer.Option(metavar="1,2,3", help="By default every level that the method has.")
     ] = None,
-    reference: ReferenceOption = None,
+    reference: options.Reference = None,
     rtol: Annotated[float, typer.Option(help="The error that the reference refines to.")] = REFERENCE_RTOL,
-    format: FormatOption = None,
-    output: OutputOption = None,
-    report: ReportOption = None,
-    figures: FiguresOption = None,
+    format: options.DocumentFormats = None,
+    output: options.Output = None,
+    report: options.Report = None,
+    figures: options.Figures = None,
 ) -> None:
     """Refine fem, mom and mom-cosine step by step, and give the error, the cost and the observed order."""
     check_outputs([case], output, report, figures)

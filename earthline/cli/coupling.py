@@ -9,13 +9,14 @@ from ..lines import coupling
 from ..lines.induction import choose_victims
 from ..lines.loading import return_warnings
 from ..method import DEFAULT_RTOL
-from . import line_options as shared
+from . import options
+from .answers import presenter, solve_each
 from .common import load_at, warn
 
 
 def command(
-    case: shared.CaseFile,
-    method: shared.Methods = None,
+    case: options.CaseFile,
+    method: options.Methods = None,
     victim: Annotated[
         list[str] | None,
         typer.Option(
@@ -26,19 +27,19 @@ def command(
         list[str] | None, typer.Option(metavar="A,B", help="Two wires that form a loop; may be repeated.")
     ] = None,
     length: Annotated[str | None, typer.Option(help="Of the parallel run, for totals.")] = None,
-    frequency: shared.Frequencies = None,
-    rtol: shared.Rtol = DEFAULT_RTOL,
-    setting: shared.Settings = None,
-    format: shared.Formats = None,
-    output: shared.Output = None,
-    plot: shared.Plot = None,
+    frequency: options.Frequencies = None,
+    rtol: options.Rtol = DEFAULT_RTOL,
+    setting: options.Settings = None,
+    format: options.Formats = None,
+    output: options.Output = None,
+    plot: options.Plot = None,
 ) -> None:
     """Give the EMF, open-circuit voltage and short-circuit current that a line induces in its neighbours."""
-    present = shared.presenter(case, format, output, plot)
+    present = presenter(case, format, output, plot)
     loaded = load_at(case, frequency)
     pairs = [_pair(text) for text in pair or ()]
     choose_victims(loaded, victim or None, pairs)
-    results = shared.solve_each(loaded, method, rtol, None, setting)
+    results = solve_each(loaded, method, rtol, None, setting)
     warn(return_warnings(loaded))
     present([coupling(result, victim or None, pairs=pairs, length=length) for result in results], "coupling")
 

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..files.exports import opendss_linecode, pandapower_type, power_frequency, 
 from ..method import DEFAULT_RTOL
 from ..solving import solve_quietly
 from ..units import parse_quantity
+from . import options
 from .common import check_output, emit, progress, warn
 
 
@@ -25,12 +25,10 @@ class Target(StrEnum):
 
 
 def command(
-    case: Annotated[Path, typer.Argument(help="The case file.")],
+    case: options.CaseFile,
     to: Annotated[Target, typer.Option(case_sensitive=False, help="The tool to write for.")],
-    method: Annotated[
-        str | None, typer.Option("--method", "-m", help="By default the most accurate that takes the case.")
-    ] = None,
-    rtol: Annotated[float, typer.Option(help="The error that fem and mom refine to.")] = DEFAULT_RTOL,
+    method: options.OneMethod = None,
+    rtol: options.Rtol = DEFAULT_RTOL,
     frequency: Annotated[
         str | None, typer.Option("--frequency", "-f", help="In place of the case's.")
     ] = None,
@@ -42,15 +40,15 @@ def command(
     unreduced: Annotated[
         bool, typer.Option("--unreduced", help="touchstone: ports for each conductor, not each phase.")
     ] = False,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
+    output: options.Output = None,
 ) -> None:
     """Solve a case, and write an OpenDSS LineCode, a pandapower standard type or a Touchstone file."""
-    options: dict[Target, dict[str, object]] = {
+    given: dict[Target, dict[str, object]] = {
         Target.opendss: {"name": name},
         Target.pandapower: {"circuit": circuit, "max-current": max_current},
         Target.touchstone: {"length": length, "impedance": impedance, "unreduced": unreduced or None},
     }
-    _refuse_others(to, options)
+    _refuse_others(to, given)
     check_output(output, [case])
     # Checked now, so that a slip does not cost a long solve.
     for field, kind, value in (
@@ -84,8 +82,8 @@ def command(
         emit(touchstone(result, length or "1 km", impedance=impedance or 50.0), output)
 
 
-def _refuse_others(chosen: Target, options: Mapping[Target, Mapping[str, object]]) -> None:
-    for target, values in options.items():
+def _refuse_others(chosen: Target, given: Mapping[Target, Mapping[str, object]]) -> None:
+    for target, values in given.items():
         for option, value in values.items():
             if value is not None and target is not chosen:
                 raise InputError(f"--{option} applies only to --to {target}")

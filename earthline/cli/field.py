@@ -6,13 +6,14 @@ import typer
 
 from ..lines import field
 from ..method import DEFAULT_RTOL
-from . import line_options as shared
+from . import options
+from .answers import chosen_methods, presenter
 from .common import load_at, progress, settings
 
 
 def command(
-    case: shared.CaseFile,
-    method: shared.Methods = None,
+    case: options.CaseFile,
+    method: options.Methods = None,
     x: Annotated[str | None, typer.Option("--x", help="Across the line: 0,2,4 or FROM:TO:POINTS.")] = None,
     y: Annotated[str | None, typer.Option("--y", help="Absolute levels; several make a grid.")] = None,
     height: Annotated[
@@ -22,15 +23,15 @@ def command(
     curve: Annotated[
         str, typer.Option(metavar="catenary|parabola", help="The shape of the sag.")
     ] = "catenary",
-    frequency: shared.Frequencies = None,
-    rtol: shared.Rtol = DEFAULT_RTOL,
-    setting: shared.Settings = None,
-    format: shared.Formats = None,
-    output: shared.Output = None,
-    plot: shared.Plot = None,
+    frequency: options.Frequencies = None,
+    rtol: options.Rtol = DEFAULT_RTOL,
+    setting: options.Settings = None,
+    format: options.Formats = None,
+    output: options.Output = None,
+    plot: options.Plot = None,
 ) -> None:
     """Give RMS H, B and E from the case's currents and voltages. JSON and CSV are in SI units."""
-    present = shared.presenter(case, format, output, plot)
+    present = presenter(case, format, output, plot)
     loaded = load_at(case, frequency)
     with progress() as report:
         answers = [
@@ -46,6 +47,6 @@ def command(
                 progress=report,
                 settings=settings(setting),
             )
-            for solver in shared.chosen_methods(method)
+            for solver in chosen_methods(method)
         ]
     present(answers, "fields")

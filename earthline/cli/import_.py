@@ -7,6 +7,7 @@ import typer
 
 from ..files.casefile import case_text
 from ..files.opendss import import_opendss, opendss_geometries
+from . import options
 from .common import check_output, emit, printable, warn
 
 
@@ -20,7 +21,7 @@ def command(
     ] = None,
     resistivity: Annotated[str | None, typer.Option(help="The soil's, in place of the lines' rho.")] = None,
     listing: Annotated[bool, typer.Option("--list", help="Only list the geometries.")] = False,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
+    output: options.Output = None,
 ) -> None:
     """Make a case file from a line geometry in OpenDSS scripts. The scripts are only read, never run."""
     check_output(output, files)

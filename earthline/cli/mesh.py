@@ -11,18 +11,12 @@ from ..plots.cells import draw_mesh
 from ..plots.currents import PICTURE_RTOL, cell_currents
 from ..plots.meshfiles import MESH_SUFFIXES, write_mesh
 from ..plots.style import PICTURE_SUFFIXES, save
-from . import line_options as shared
+from . import options
 from .common import progress, tell
-
-Conductor = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="Carries 1 A and is shown in close-up; by default the first."),
-]
-Loaded = Annotated[bool, typer.Option("--loaded", help="The case's own currents in place of 1 A.")]
 
 
 def command(
-    case: shared.CaseFile,
+    case: options.CaseFile,
     method: Annotated[
         str, typer.Option("--method", "-m", help="One that has cells, such as fem or mom.")
     ] = "fem",
@@ -35,9 +29,9 @@ def command(
     frequency: Annotated[
         str | None, typer.Option("--frequency", "-f", help="By default the case's first.")
     ] = None,
-    conductor: Conductor = None,
-    loaded: Loaded = False,
-    rtol: shared.Rtol = PICTURE_RTOL,
+    conductor: options.Conductor = None,
+    loaded: options.Loaded = False,
+    rtol: options.Rtol = PICTURE_RTOL,
 ) -> None:
     """Draw the mesh or cells, or export them with their current density for Gmsh or ParaView."""
     paths = output or [Path(f"{case.stem}-mesh.png")]

@@ -9,7 +9,8 @@ from .. import lines
 from ..errors import InputError
 from ..lines.arguments import positive
 from ..method import DEFAULT_RTOL
-from . import line_options as shared
+from . import options
+from .answers import presenter, solve_each
 from .common import load_at, warn
 
 
@@ -21,8 +22,8 @@ class Show(StrEnum):
 
 
 def command(
-    case: shared.CaseFile,
-    method: shared.Methods = None,
+    case: options.CaseFile,
+    method: options.Methods = None,
     show: Annotated[
         Show,
         typer.Option(
@@ -32,20 +33,20 @@ def command(
     ] = Show.modes,
     length: Annotated[str | None, typer.Option(help="For the propagation function and passivity.")] = None,
     voltage: Annotated[str | None, typer.Option(help="Between lines, for the natural load.")] = None,
-    reduce: shared.Reduce = None,
+    reduce: options.Reduce = None,
     transpose: Annotated[bool, typer.Option("--transpose", help="Transpose each circuit ideally.")] = False,
     equivalent_bundles: Annotated[
         bool, typer.Option("--equivalent-bundles", help="Replace each bundle by the textbook's single wire.")
     ] = False,
-    frequency: shared.Frequencies = None,
-    rtol: shared.Rtol = DEFAULT_RTOL,
-    setting: shared.Settings = None,
-    format: shared.Formats = None,
-    output: shared.Output = None,
-    plot: shared.Plot = None,
+    frequency: options.Frequencies = None,
+    rtol: options.Rtol = DEFAULT_RTOL,
+    setting: options.Settings = None,
+    format: options.Formats = None,
+    output: options.Output = None,
+    plot: options.Plot = None,
 ) -> None:
     """Give a line's modes, passivity, or surge impedance and natural load. JSON and CSV are in SI units."""
-    present = shared.presenter(case, format, output, plot)
+    present = presenter(case, format, output, plot)
     metres = None if length is None else positive(length, "length", "--length")
     if voltage is not None and show is not Show.circuits:
         raise InputError("--voltage is for the natural load; add --show circuits")
@@ -54,7 +55,7 @@ def command(
     loaded = load_at(case, frequency)
     loaded = lines.equivalent_bundles(loaded) if equivalent_bundles else loaded
     reduce = "sequence" if transpose or show is Show.circuits else reduce
-    results = shared.solve_each(loaded, method, rtol, reduce, setting)
+    results = solve_each(loaded, method, rtol, reduce, setting)
     if show is Show.circuits:
         present([lines.circuits(result, voltage) for result in results], "circuits")
         return

@@ -12,9 +12,9 @@ from ..method import DEFAULT_RTOL
 from ..plots.cells import draw_density, draw_mesh
 from ..plots.currents import PICTURE_RTOL, cell_currents
 from ..plots.style import check_picture_path
-from . import line_options as shared
+from . import options
+from .answers import chosen_methods, solve_each
 from .common import load_at, progress, tell
-from .mesh import Conductor, Loaded
 
 
 class Kind(StrEnum):
@@ -33,16 +33,16 @@ _OPTIONS = {
 
 
 def command(
-    case: shared.CaseFile,
+    case: options.CaseFile,
     kind: Annotated[Kind, typer.Argument(case_sensitive=False, help="What to draw.")] = Kind.section,
-    method: shared.Methods = None,
+    method: options.Methods = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help=".png, .pdf or .svg; by default CASE-KIND.png.")
     ] = None,
-    frequency: shared.Frequencies = None,
-    reduce: shared.Reduce = None,
-    conductor: Conductor = None,
-    loaded: Loaded = False,
+    frequency: options.Frequencies = None,
+    reduce: options.Reduce = None,
+    conductor: options.Conductor = None,
+    loaded: options.Loaded = False,
     rtol: Annotated[float | None, typer.Option(help="The error that fem and mom refine to.")] = None,
 ) -> None:
     """Draw the cross-section, R, L, G and C against frequency, the mesh or cells, or the current density."""
@@ -57,10 +57,10 @@ def command(
     if kind is Kind.section:
         figure = plots.cross_section(section)
     elif kind is Kind.parameters:
-        results = shared.solve_each(section, method, DEFAULT_RTOL if rtol is None else rtol, reduce, None)
+        results = solve_each(section, method, DEFAULT_RTOL if rtol is None else rtol, reduce, None)
         figure = plots.parameters(results)
     else:
-        solver, *others = shared.chosen_methods(method)
+        solver, *others = chosen_methods(method)
         if others or (frequency and len(section.frequencies) > 1):
             raise InputError(f"'{kind}' is drawn for one method at one frequency")
         with progress() as report:

@@ -7,17 +7,14 @@ import typer
 
 from ..compare import progress_bar, run_study
 from ..errors import UnsupportedError
+from . import options
 from .common import emit, tell, warn
-from .compare import FiguresOption
 
 
 def command(
     study: Annotated[Path, typer.Argument(help="The study file.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The study's own folder.")],
-    jobs: Annotated[
-        int | None,
-        typer.Option("--jobs", "-j", help="The number of processes; by default one for each core."),
-    ] = None,
+    jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
     ] = None,
@@ -27,7 +24,7 @@ def command(
     update: Annotated[
         bool, typer.Option("--update", help="Take over the folder of a study that has been changed.")
     ] = False,
-    figures: FiguresOption = None,
+    figures: options.Figures = None,
 ) -> None:
     """Vary a case and solve each combination by each method. After any stop, the same command carries on."""
     try:

@@ -9,7 +9,8 @@ from ..files.casefile import load
 from ..lines import transient
 from ..lines.ends import ALL
 from ..lines.surges import TRANSIENT_RTOL
-from . import line_options as shared
+from . import options
+from .answers import chosen_methods, presenter
 from .common import progress, settings
 
 _Ends = Annotated[
@@ -19,11 +20,11 @@ _Ends = Annotated[
 
 
 def command(
-    case: shared.CaseFile,
+    case: options.CaseFile,
     source: Annotated[str, typer.Option(metavar="NAME", help="The conductor, bundle or phase to drive.")],
     length: Annotated[str, typer.Option(help="Of the line, such as 10km.")],
     duration: Annotated[str, typer.Option(help="Such as 200us.")],
-    method: shared.Methods = None,
+    method: options.Methods = None,
     waveform: Annotated[str, typer.Option(metavar="step|ramp|double-exponential")] = "step",
     amplitude: Annotated[str, typer.Option(help="The source's peak.")] = "1 V",
     front: Annotated[str | None, typer.Option(help="The source's front time; by default 1.2us.")] = None,
@@ -37,14 +38,14 @@ def command(
     reduce: Annotated[
         str | None, typer.Option(metavar="phase", help="Merge bundles, and earth the earth wires all along.")
     ] = None,
-    rtol: shared.Rtol = TRANSIENT_RTOL,
-    setting: shared.Settings = None,
-    format: shared.Formats = None,
-    output: shared.Output = None,
-    plot: shared.Plot = None,
+    rtol: options.Rtol = TRANSIENT_RTOL,
+    setting: options.Settings = None,
+    format: options.Formats = None,
+    output: options.Output = None,
+    plot: options.Plot = None,
 ) -> None:
     """Send a surge along a line. By default the source is an ideal 1 V step and every other end is open."""
-    present = shared.presenter(case, format, output, plot)
+    present = presenter(case, format, output, plot)
     loaded = load(case)
     with progress() as report:
         answers = [
@@ -67,7 +68,7 @@ def command(
                 progress=report,
                 settings=settings(setting),
             )
-            for solver in shared.chosen_methods(method)
+            for solver in chosen_methods(method)
         ]
     present(answers, "transients")
 

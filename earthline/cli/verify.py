@@ -7,8 +7,8 @@ import typer
 
 from ..compare import progress_bar, verify
 from ..method import DEFAULT_RTOL
+from . import options
 from .common import emit, tell, warn
-from .compare import FiguresOption
 
 
 def command(
@@ -16,9 +16,9 @@ def command(
         Path,
         typer.Option("--output", "-o", metavar="DIR", help="The folder for the report, tables and pictures."),
     ] = Path("verification"),
-    rtol: Annotated[float, typer.Option(help="The error that fem and mom refine to.")] = DEFAULT_RTOL,
-    jobs: Annotated[int | None, typer.Option("--jobs", "-j", help="The number of processes.")] = None,
-    figures: FiguresOption = None,
+    rtol: options.Rtol = DEFAULT_RTOL,
+    jobs: options.Jobs = None,
+    figures: options.Figures = None,
 ) -> None:
     """Solve the eight cases of Freitas et al. (2015) by every back-end. Exit with 1 if they disagree."""
     with progress_bar() as tally:

@@ -124,6 +124,8 @@ def test_a_plugins_crash_is_one_message():
     done = process("-m", "earthline", "solve", "case.toml", "-m", "broken", "--plugin=mine.py")
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert "ZeroDivisionError" in done.stderr
+    assert done.stderr.startswith("error: this is a fault in the program")
+    assert "not in your input" in done.stderr
 
 
 def test_a_terminal_with_no_omega_still_gets_the_table():

@@ -1,12 +1,9 @@
-"""The options and the output that the commands on line quantities and pictures share."""
+"""Solving by several methods and presenting the answers, for the commands on line quantities."""
 
 import json
 from collections.abc import Callable, Sequence
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..method import Method
@@ -15,43 +12,10 @@ from ..registry import get_method
 from ..result import Result
 from ..solving import solve_quietly
 from .common import check_output, emit, progress, settings, warn
+from .options import Format, format_for
 
 if TYPE_CHECKING:
     from ..lines.answer import Answer
-
-
-class Format(StrEnum):
-    table = "table"
-    json = "json"
-    csv = "csv"
-
-
-CaseFile = Annotated[Path, typer.Argument(help="The case file.")]
-Methods = Annotated[
-    list[str] | None,
-    typer.Option("--method", "-m", metavar="A,B", help="One or several; by default the most accurate."),
-]
-Rtol = Annotated[float, typer.Option(help="The error that fem and mom refine to.")]
-Reduce = Annotated[
-    str | None, typer.Option(metavar="phase|sequence", help="Merge bundles and eliminate earth wires.")
-]
-Frequencies = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--frequency", "-f", help="In place of the case's; may be repeated, or a sweep: 1:1MHz:200."
-    ),
-]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of the method.")
-]
-Formats = Annotated[
-    Format | None,
-    typer.Option(case_sensitive=False, help="By default a table, or as the file's ending says."),
-]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write the figures to this file.")]
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw them: .png, .pdf or .svg.")]
-
-_SUFFIXES = {".json": Format.json, ".csv": Format.csv}
 
 
 def chosen_methods(texts: Sequence[str] | None) -> Sequence[Method | None]:
@@ -70,7 +34,7 @@ def solve_each(
                 case,
                 method,
                 rtol=rtol,
-                reduce=reduce and reduce.lower(),
+                reduce=reduce,
                 progress=report,
                 settings=settings(pairs),
             )
@@ -100,7 +64,7 @@ def presenter(
             from .. import plots
 
             plots.save(getattr(plots, picture)(answers), plot)
-        emit(_text(answers, format or _SUFFIXES.get(suffix, Format.table)), output)
+        emit(_text(answers, format or format_for(output, Format)), output)
 
     return present
 
