@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import UnsupportedError
 
 _LOCK = threading.Lock()
-_LIBRARIES = "libglu1-mesa libgl1 libxft2 libxinerama1 libxcursor1"
+_LIBRARIES = "libglu1-mesa libgl1 libxft2 libxinerama1 libxcursor1 libgomp1"
 
 
 def import_gmsh() -> Any:

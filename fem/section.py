@@ -19,7 +19,7 @@ from ..model.soil import Soil
 AIR = 0
 # Coatings may touch. Thinning those by this share opens the cusps, which no mesh can fill.
 _THINNING = 2e-5
-_LONGEST_ECHO = 80
+_LONGEST_ECHO = 100
 """In radians. It bounds the mesh where the soil is beyond the method's range."""
 
 
@@ -158,7 +158,7 @@ def _waves(case: Case, s: ComplexArray) -> list[tuple[float, float]]:
         travelling = wavenumbers[np.abs(wavenumbers.imag) > 1.8 * wavenumbers.real]
         if len(travelling):
             shortest = travelling[np.abs(travelling).argmax()]
-            waves.append((1 / abs(shortest), min(3 / shortest.real, _LONGEST_ECHO / abs(shortest))))
+            waves.append((1 / abs(shortest), min(4.6 / shortest.real, _LONGEST_ECHO / abs(shortest))))
     return waves
 
 

@@ -76,7 +76,7 @@ def rims(parts: Parts, patches: Sequence[Patch], level: int) -> list[Rim]:
             if abs(np.angle((after - end) / (end - start))) > 0.3:
                 last = 1 - breaks[-2]
                 breaks = np.union1d(breaks, [1 - last * step for step in _CORNER_STEPS if last * step > 1e-3])
-            fine = [np.linspace(a, b, level, endpoint=False) for a, b in itertools.pairwise(breaks)]
+            fine = [np.linspace(a, b, 2 * level, endpoint=False) for a, b in itertools.pairwise(breaks)]
             starts.append(start + np.concatenate(fine) * (end - start))
         thickness = 1e-9 * max(area.shape.length, float(np.abs(corners).max()) / 100)
         found.append(Rim(index, area.permeability, np.concatenate(starts), thickness))

@@ -1,0 +1,96 @@
+"""The eddy-current system, projected on a small basis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array, ComplexArray, RealArray
+from .eddy import EddySystem
+
+Probe = Callable[[Array], Array]
+"""A linear measure of A: from [mode, column] to [value, column]."""
+
+
+class Projection:
+    """The basis is real, and orthonormal in the energy of one mid-band matrix."""
+
+    def __init__(self, system: EddySystem, centre: RealArray) -> None:
+        self._system, self._centre = system, centre
+        self._eigen: tuple[RealArray, RealArray] = (np.empty(0), np.empty((0, 0)))
+        self._blocks: list[RealArray] = []
+        self._masses = np.empty((system.term_count, 0, 0))
+        self.sources = np.empty((0, system.sources.shape[1]))
+
+    @property
+    def size(self) -> int:
+        return len(self.sources)
+
+    def readings(self, probe: Probe, coefficients: ComplexArray) -> ComplexArray:
+        """The probe's values as [frequency, value, row]."""
+        values = np.hstack([probe(block) for block in self._blocks])
+        if not len(values):
+            return np.empty((len(coefficients), 0, self.sources.shape[1]), dtype=complex)
+        return np.asarray(values @ self.solve(coefficients))
+
+    def linkage(self, coefficients: ComplexArray) -> ComplexArray:
+        """FᵀA as [frequency, row, row]."""
+        if len(self._masses) > 1:
+            return np.asarray(self.sources.T @ self.solve(coefficients))
+        rates, modes = self._diagonal_form()
+        ports = modes.T @ self.sources
+        residues = (ports[:, :, None] * ports[:, None, :]).reshape(len(ports), -1)
+        return np.asarray(1 / (1 + (coefficients - self._centre) * rates) @ residues).reshape(
+            -1, *[ports.shape[1]] * 2
+        )
+
+    def _diagonal_form(self) -> tuple[RealArray, RealArray]:
+        if len(self._eigen[0]) != self.size:
+            self._eigen = np.linalg.eigh(self._masses[0])
+        return self._eigen
+
+    def extend(self, corrections: list[Array]) -> None:
+        """Add what is new in these vectors."""
+        parts = [part for c in corrections for part in ((c.real, c.imag) if np.iscomplexobj(c) else (c,))]
+        block = np.hstack(parts)
+        # Twice, since one pass leaves the round-off of a large cancellation.
+        for least in (1e-14, 1e-3):
+            weighted = self._system.apply(self._centre, block)
+            lengths = np.sqrt(np.maximum(np.einsum("ij,ij->j", block, weighted), 1e-300))
+            for known in self._blocks:
+                block -= known @ (known.T @ weighted)
+            gram = block.T @ self._system.apply(self._centre, block)
+            values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
+            kept = values > least
+            block = block @ (vectors[:, kept] / np.sqrt(values[kept]) / lengths[:, None])
+        self._blocks.append(block)
+        old, new = self.size, self.size + block.shape[1]
+        self._masses = np.pad(self._masses, ((0, 0), (0, new - old), (0, new - old)))
+        for term, mass in enumerate(self._masses):
+            product = self._system.mass(term, block)
+            mass[:, old:] = np.vstack([known.T @ product for known in self._blocks])
+            mass[old:, :old] = mass[:old, old:].T
+        self.sources = np.vstack([self.sources, block.T @ self._system.sources])
+
+    def solve(self, coefficients: ComplexArray) -> ComplexArray:
+        """The basis's weights, as [frequency, vector, row]."""
+        masses, sources = self._masses, self.sources
+        shifts = coefficients - self._centre
+        if len(masses) == 1:
+            rates, modes = self._diagonal_form()
+            return np.asarray(modes @ ((modes.T @ sources) / (1 + shifts * rates)[:, :, None]))
+        unit = np.eye(len(sources))
+        return np.array([np.linalg.solve(unit + np.tensordot(shift, masses, 1), sources) for shift in shifts])
+
+    def residual(self, coefficients: ComplexArray, weights: ComplexArray) -> Array:
+        """Real vectors that span what the answer leaves of the sources, where no soil is dispersive."""
+        pieces = np.split(
+            np.ascontiguousarray(weights).view(float), np.cumsum([b.shape[1] for b in self._blocks])[:-1]
+        )
+        potentials = np.asarray(sum(block @ piece for block, piece in zip(self._blocks, pieces, strict=True)))
+        residual = self._system.sources - self._system.apply(coefficients, potentials.view(complex))
+        # In a Krylov space the real and imaginary parts span the same few directions.
+        parts = np.ascontiguousarray(residual).view(float)
+        parts = parts / np.maximum(np.linalg.norm(residual, axis=0), 1e-300).repeat(2)
+        return np.asarray(parts @ np.linalg.eigh(parts.T @ parts)[1][:, residual.shape[1] :])
