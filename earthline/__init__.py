@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .errors import EarthlineError, EarthlineWarning, InputError, UnsupportedError
     from .files.casefile import load
     from .files.results import load_result
-    from .method import Method, Problem, Solution
+    from .method import CellMap, Estimate, Method, Problem, Solution, UnitFields
     from .model.case import Case
     from .model.surface import Surface
     from .registry import load_plugin, methods, register_method, register_surface
@@ -27,7 +27,7 @@ _HOMES = {
     "errors": ("EarthlineError", "EarthlineWarning", "InputError", "UnsupportedError"),
     "files.casefile": ("load",),
     "files.results": ("load_result",),
-    "method": ("Method", "Problem", "Solution"),
+    "method": ("CellMap", "Estimate", "Method", "Problem", "Solution", "UnitFields"),
     "model.case": ("Case",),
     "model.surface": ("Surface",),
     "registry": ("load_plugin", "methods", "register_method", "register_surface"),
@@ -35,11 +35,14 @@ _HOMES = {
     "solving": ("solve",),
     "units": ("Length", "PositiveLength"),
 }
+_PACKAGES = ("analytic", "compare", "conformance", "constants", "files", "lines", "model", "plots")
 
 __all__ = [
     "Case",
+    "CellMap",
     "EarthlineError",
     "EarthlineWarning",
+    "Estimate",
     "InputError",
     "Length",
     "Method",
@@ -48,6 +51,7 @@ __all__ = [
     "Result",
     "Solution",
     "Surface",
+    "UnitFields",
     "UnsupportedError",
     "load",
     "load_plugin",
@@ -63,10 +67,10 @@ def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f".{module}", __name__), name)
-    if name in ("analytic", "compare", "files", "lines", "plots"):
+    if name in _PACKAGES:
         return importlib.import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted(__all__)
+    return sorted([*__all__, *_PACKAGES])

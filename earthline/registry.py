@@ -6,12 +6,13 @@ import difflib
 import importlib.util
 import os
 import sys
+import warnings
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from .errors import EarthlineError, InputError
+from .errors import EarthlineError, EarthlineWarning, InputError
 from .method import Method
 from .model.surface import Surface
 
@@ -44,6 +45,8 @@ class _Registry(Generic[_Item]):
         self._registered[name] = item
 
     def get(self, name: str) -> _Item:
+        if not isinstance(name, str):
+            raise InputError(f"expected the name of a {self._noun}, not {name!r}")
         if name in self._registered:
             return self._registered[name]
         point = _installed()[self._group].get(name)
@@ -78,8 +81,14 @@ def get_method(method: str | Method) -> Method:
 
 
 def methods() -> list[Method]:
-    """Every method, the most accurate first."""
-    return sorted(map(get_method, method_names()), key=lambda method: (method.rank, method.name))
+    """Every method, the most accurate first. One that fails to load is left out, with a warning."""
+    loaded = []
+    for name in method_names():
+        try:
+            loaded.append(get_method(name))
+        except EarthlineError as fault:
+            warnings.warn(str(fault), EarthlineWarning, stacklevel=2)
+    return sorted(loaded, key=lambda method: (method.rank, method.name))
 
 
 def register_method(method: Method) -> Method:

@@ -17,7 +17,7 @@ from .model.case import Case
 from .reduction import Reduction
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """R, L, G and C in SI units per metre, as [frequency, row, column]. C is the Maxwell matrix.
 
@@ -52,7 +52,7 @@ class Result:
         """A result from Z and Y per metre, each as [frequency, row, column]."""
         hertz = np.atleast_1d(np.asarray(frequency, dtype=float))
         series, shunt = np.asarray(Z, dtype=complex), np.asarray(Y, dtype=complex)
-        if hertz.ndim != 1 or not (np.isfinite(hertz) & (hertz > 0)).all():
+        if hertz.ndim != 1 or not len(hertz) or not (np.isfinite(hertz) & (hertz > 0)).all():
             raise InputError("frequency: give a list of positive, finite numbers")
         size = len(conductors) if conductors is not None else series.shape[-1] if series.ndim else 1
         for label, matrices in (("Z", series), ("Y", shunt)):
@@ -117,6 +117,19 @@ class Result:
         from .files.results import save_result
 
         save_result(self, path)
+
+    def __str__(self) -> str:
+        from .result_tables import result_text
+
+        return result_text(self).rstrip()
+
+    def __repr__(self) -> str:
+        rows, hertz = len(self.conductors), self.frequency
+        band = f"{hertz[0]:g} Hz"
+        if len(hertz) > 1:
+            band = f"{len(hertz)} frequencies from {hertz.min():g} to {hertz.max():g} Hz"
+        kind = f"{self.reduction} " if self.reduction else ""
+        return f"<Result by {self.method}: {rows}×{rows} {kind}R, L, G and C at {band}>"
 
     def _repr_html_(self) -> str:
         from .result_tables import result_html

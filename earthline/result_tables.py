@@ -6,7 +6,8 @@ import csv
 import html
 import io
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -26,21 +27,26 @@ def csv_text(name: str) -> str:
     return f"'{name}" if name.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else name
 
 
+def tidy_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Numbers in full and names as text, whatever a spreadsheet would make of them."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [csv_text(cell) if isinstance(cell, str) else cell for cell in row] for row in chain([columns], rows)
+    )
+    return text.getvalue()
+
+
 def result_csv(result: Result) -> str:
     """A row for each frequency and entry, with R, L, G and C in SI units per metre."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["method", "frequency", "row", "column", *_UNITS, "error"])
-    method, names = csv_text(result.method), [csv_text(name) for name in result.conductors]
     values = np.stack([getattr(result, key) for key in _UNITS], axis=-1)
-    for index, hertz in enumerate(result.frequency.tolist()):
-        error = "" if result.error is None else float(result.error[index])
-        for row, entries in zip(names, values[index].tolist(), strict=True):
-            writer.writerows(
-                [method, hertz, row, column, *entry, error]
-                for column, entry in zip(names, entries, strict=True)
-            )
-    return text.getvalue()
+    errors = [None] * len(values) if result.error is None else result.error.tolist()
+    rows = (
+        [result.method, hertz, row, column, *entry, error]
+        for hertz, matrix, error in zip(result.frequency.tolist(), values, errors, strict=True)
+        for row, entries in zip(result.conductors, matrix.tolist(), strict=True)
+        for column, entry in zip(result.conductors, entries, strict=True)
+    )
+    return tidy_csv(["method", "frequency", "row", "column", *_UNITS, "error"], rows)
 
 
 def result_text(result: Result) -> str:
@@ -53,14 +59,18 @@ def result_text(result: Result) -> str:
 def result_html(result: Result) -> str:
     """The same tables for a notebook."""
     parts = [f"<p><strong>{html.escape(_heading(result))}</strong></p>"]
-    for title, rows in _tables(result):
-        body = "".join(
-            "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
-            for row, tag in zip(rows, ["th"] + ["td"] * (len(rows) - 1), strict=True)
-        )
-        parts.append(f"<table><caption>{html.escape(title)}</caption>{body}</table>")
+    parts += [html_table(title, rows) for title, rows in _tables(result)]
     notes = [*_notes(result), *(f"Warning: {warning}" for warning in result.warnings)]
     return "\n".join([*parts, *(f"<p>{html.escape(note)}</p>" for note in notes)])
+
+
+def html_table(title: str, rows: Sequence[Sequence[str]]) -> str:
+    """Rows as an HTML table, with the first as its header."""
+    body = "".join(
+        "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
+        for row, tag in zip(rows, ["th"] + ["td"] * (len(rows) - 1), strict=True)
+    )
+    return f"<table><caption>{html.escape(title)}</caption>{body}</table>"
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:

@@ -6,7 +6,7 @@ import math
 import numbers
 import time
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -115,17 +115,23 @@ def check_rtol(rtol: object) -> None:
         raise InputError(f"rtol: must be a number between 0 and 1, not {rtol!r}")
 
 
+def methods_for(*cases: Case) -> Iterator[Method]:
+    """The methods that take all these cases, the most accurate first."""
+    # Asking `exact` first saves loading every back-end where a formula will do.
+    exact = get_method("exact")
+    if all(exact.refusal(case) is None for case in cases):
+        yield exact
+    for method in methods():
+        if method is not exact and all(method.refusal(case) is None for case in cases):
+            yield method
+
+
 def best_method(case: Case) -> Method:
     """The most accurate method that takes the case."""
-    exact = get_method("exact")
-    if exact.refusal(case) is None:
-        return exact
-    reasons = []
-    for method in methods():
-        if (reason := method.refusal(case)) is None:
-            return method
-        reasons.append(f"{method.name}: {reason}")
-    raise UnsupportedError(f"no method takes this case ({'; '.join(reasons[:3])})")
+    for method in methods_for(case):
+        return method
+    reasons = (f"{method.name}: {method.refusal(case)}" for method in methods()[:3])
+    raise UnsupportedError(f"no method takes this case ({'; '.join(reasons)})")
 
 
 def checked(method: Method, problem: Problem, solution: Solution) -> Solution:
@@ -167,10 +173,12 @@ def _model_warnings(problem: Problem) -> Iterable[str]:
         if ratio > 0.05:
             yield (
                 f"displacement current in the soil is left out, but at {hertz.max():g} Hz it would be about "
-                f"{ratio:.2g} of the conduction current (for εr = 10); give the soil a permittivity or a model"
+                f"{ratio:.2g} of the conduction current (for εr = 10); "
+                "give the soil a permittivity or a model"
             )
     for soil in soils:
         if soil.law is not None:
             low, high = soil.law.frequency_range
             if lowest < low or highest > high:
-                yield f"the soil model {soil.law.name!r} is used outside its range of {low:g} Hz to {high:g} Hz"
+                band = f"{low:g} Hz to {high:g} Hz"
+                yield f"the soil model {soil.law.name!r} is used outside its range of {band}"

@@ -16,8 +16,6 @@ from pydantic import BeforeValidator, WithJsonSchema
 
 from .errors import InputError
 
-__all__ = ["Length", "PositiveLength", "parse_quantity"]
-
 _RADIAN = 180 / math.pi
 _PREFIXES = {"": 1.0, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _LENGTHS = {"m": 1.0, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "mil": 2.54e-5}

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import html
-import io
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import Array, ComplexArray
-from ..result_tables import aligned, csv_text
+from ..result_tables import aligned, html_table, tidy_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,11 +56,10 @@ class Table:
         return f"{self.title}\n{aligned(self.rows(), left=0)}"
 
     def html(self) -> str:
-        head, *rows = self.rows()
-        hidden = len(rows) - _NOTEBOOK_ROWS
-        title = html.escape(self.title) + (f" (and {hidden:,} more rows)" if hidden > 0 else "")
-        lines = [_html_row("th", head), *(_html_row("td", row) for row in rows[:_NOTEBOOK_ROWS])]
-        return f"<table><caption>{title}</caption>{''.join(lines)}</table>"
+        rows = self.rows()
+        hidden = len(rows) - 1 - _NOTEBOOK_ROWS
+        more = f" (and {hidden:,} more rows)" if hidden > 0 else ""
+        return html_table(self.title + more, rows[: 1 + _NOTEBOOK_ROWS])
 
 
 class Answer(ABC):
@@ -101,16 +97,13 @@ class Answer(ABC):
 
 def answers_csv(answers: Sequence[Answer]) -> str:
     """The tables of answers of one kind, one after another, in SI units and degrees."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
     tables = [answer.table() for answer in answers]
-    writer.writerow(["method", *(csv_text(column.name) for column in tables[0].columns)])
-    for answer, table in zip(answers, tables, strict=True):
-        for row in zip(*(column.values for column in table.columns), strict=True):
-            writer.writerow(
-                [csv_text(cell) if isinstance(cell, str) else cell for cell in (answer.method, *row)]
-            )
-    return text.getvalue()
+    rows = (
+        (answer.method, *row)
+        for answer, table in zip(answers, tables, strict=True)
+        for row in zip(*(column.values for column in table.columns), strict=True)
+    )
+    return tidy_csv(["method", *(column.name for column in tables[0].columns)], rows)
 
 
 def polar(name: str, values: ComplexArray | None, count: int, unit: str, scale: float = 1.0) -> list[Column]:
@@ -128,7 +121,3 @@ def _plain(value: Any) -> Any:
             return {"real": value.real.tolist(), "imag": value.imag.tolist()}
         return value.tolist()
     return list(value) if isinstance(value, tuple) else value
-
-
-def _html_row(tag: str, cells: Sequence[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"

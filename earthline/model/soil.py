@@ -49,4 +49,5 @@ class Soil:
 
     def excess_admittivity(self, s: ComplexArray) -> ComplexArray:
         """The admittivity less that of air, σ + s·ε0·(εr − 1): what a quasi-TEM field sees (Wise 1934)."""
-        return self.admittivity(s) - (np.asarray(s) * EPS0 if self.dispersive else 0.0)
+        air = np.asarray(s) * EPS0 if self.dispersive else 0.0
+        return np.asarray(self.admittivity(s) - air, dtype=complex)

@@ -4,7 +4,7 @@ import numpy as np
 
 import earthline
 from earthline.constants import EPS0, MU0
-from earthline.model.conductor import Datasheet
+from earthline.model import Datasheet
 
 
 class ComplexImage(earthline.Method):

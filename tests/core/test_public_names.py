@@ -1,0 +1,65 @@
+"""The public names. Users rely on each, so these lists may grow but never shrink."""
+
+import importlib
+import re
+from pathlib import Path
+
+import pytest
+
+import earthline
+from earthline.cli import COMMANDS
+
+PUBLIC = {
+    "earthline": """Case CellMap EarthlineError EarthlineWarning Estimate InputError Length Method
+        PositiveLength Problem Result Solution Surface UnitFields UnsupportedError load load_plugin
+        load_result methods register_method register_surface solve""",
+    "earthline.analytic": """bundle_gmr capacitance_matrix coaxial_capacitance coaxial_inductance
+        earth_resistance earth_return_depth equivalent_spacing mutual_gmd potential_coefficients rectangle_gmr
+        self_gmd sequence_capacitances sequence_inductances stranded_gmr two_wire_capacitance
+        two_wire_inductance wire_gmr""",
+    "earthline.cli": "main run",
+    "earthline.compare": """Agreement CaseComparison Comparison Convergence Entry Report Study StudyResults
+        Table Verification canonical_cases compare convergence flat_stand_in load_study progress_bar
+        run_study verify""",
+    "earthline.conformance": "Check Conformance check_method check_surface",
+    "earthline.constants": "EPS0 MU0",
+    "earthline.fem": "FEM",
+    "earthline.files": """case_schema import_opendss opendss_geometries opendss_linecode pandapower_type
+        save_case touchstone""",
+    "earthline.lines": """Circuits Coupling DoubleExponential Fields Modes Passivity Span Transient Waveform
+        circuits coupling equivalent_bundles field modes nodal_admittance passivity span transient
+        transpose""",
+    "earthline.model": "Body Conductor Datasheet Ground Insulation Layer Metal Polygon Round Soil",
+    "earthline.mom": "MOM MOM_COSINE",
+    "earthline.plots": """circuits coupling cross_section current_density export_mesh fields mesh modes
+        parameters passivity phase_domain save transients""",
+}
+METHODS = """fem mom mom-cosine exact two-wire carson carson-series carson-simplified carson-clem rudenberg
+    deri dubanton sunde noda alvarado wedepohl saad voltage potential-difference potential voltage-image
+    potential-difference-image potential-image"""
+COMMAND_NAMES = """solve compare verify methods study convergence modes transient field coupling plot mesh
+    import export schema conform"""
+
+
+@pytest.mark.parametrize("package", PUBLIC)
+def test_a_package_offers_exactly_its_public_names(package):
+    module = importlib.import_module(package)
+    assert sorted(module.__all__) == sorted(PUBLIC[package].split())
+    # A submodule of the same name would hide a function once it is imported.
+    assert not [name for name in module.__all__ if isinstance(getattr(module, name), type(module))]
+
+
+@pytest.mark.parametrize("package", PUBLIC)
+def test_the_manual_names_each(package):
+    manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+    assert set(PUBLIC[package].split()) - set(re.findall(r"`(?:earthline\.)?(\w+)", manual)) == set()
+
+
+def test_methods_and_commands_keep_their_names():
+    assert {method.name for method in earthline.methods()} == set(METHODS.split())
+    assert set(COMMANDS) == set(COMMAND_NAMES.split())
+
+
+def test_an_unknown_name_is_an_attribute_error():
+    assert not hasattr(earthline, "slove")
+    assert not hasattr(earthline.files, "slove")
