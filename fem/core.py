@@ -23,7 +23,7 @@ _OPTIONS = {
     "General.NumThreads": 1,
     "Geometry.AutoCoherence": 0,
     "Geometry.Tolerance": 1e-15,
-    "Mesh.Algorithm": 6,
+    "Mesh.Algorithm": 5,  # Delaunay; the frontal mesher skips sizes where they change steeply
     "Mesh.ElementOrder": 1,
     "Mesh.LcIntegrationPrecision": 1e-3,
     "Mesh.MaxNumThreads2D": 1,

@@ -50,6 +50,7 @@ class EddySystem:
         metals = [section.metal_region(conductor) for conductor in case.conductors]
         means, self.areas = space.means(metals)
         self.means = means.tocsr()[self.free]
+        self._averaging = self.means.T.tocsr()
         self._conductances = constant[metals] * self.areas
         self.currents = np.array([[float(c is row) for row in case.rows] for c in case.conductors])
         """The current in each conductor for 1 A in each row."""
@@ -67,23 +68,35 @@ class EddySystem:
     def mass(self, term: int, vectors: Array) -> Array:
         """M_k times the vectors."""
         product: Array = self._masses[term] @ vectors
-        if term == 0:
-            product -= self.means @ (self._conductances[:, None] * (self.means.T @ vectors))
-        return product
+        return product - self._mean_part(vectors) if term == 0 else product
 
     def apply(self, coefficients: Array, vectors: Array) -> Array:
         """(K + Σ c_k M_k) times the vectors."""
-        terms = (weight * self.mass(term, vectors) for term, weight in enumerate(coefficients))
-        return np.asarray(sum(terms, self.stiffness @ vectors))
+        # A real matrix is quicker on the two parts of a complex vector.
+        parts = np.ascontiguousarray(vectors).view(float)
+        terms = (weight * self.mass(term, parts).view(vectors.dtype) for term, weight in enumerate(coefficients))
+        return np.asarray(sum(terms, (self.stiffness @ parts).view(vectors.dtype)))
+
+    def operator(self, coefficients: RealArray) -> Callable[[RealArray], RealArray]:
+        """`apply`, made ready for many uses with one set of coefficients."""
+        matrix = self._sparse_part(coefficients)
+        return lambda vectors: np.asarray(matrix @ vectors - coefficients[0] * self._mean_part(vectors))
+
+    def _sparse_part(self, coefficients: Array) -> Array:
+        terms = (weight * mass for weight, mass in zip(coefficients, self._masses, strict=True))
+        matrix: Array = sum(terms, self.stiffness)
+        return matrix
+
+    def _mean_part(self, vectors: Array) -> Array:
+        return np.asarray(self.means @ (self._conductances[:, None] * (self._averaging @ vectors)))
 
     def solver(self, coefficients: Array) -> Callable[[Array], Array]:
-        """Solves with K + Σ c_k M_k. The conductors' means are dense, so they enter by Woodbury's identity."""
-        terms = (weight * mass for weight, mass in zip(coefficients, self._masses, strict=True))
-        solve = factor(sum(terms, self.stiffness)).solve
+        """Solves with K + Σ c_k M_k. The conductors' means are dense, and enter by Woodbury's identity."""
+        solve = factor(self._sparse_part(coefficients))
         answers = solve(self.means.toarray().astype(coefficients.dtype))
         weights = coefficients[0] * self._conductances
         inner = np.linalg.solve(
-            np.eye(len(weights)) - weights[:, None] * (self.means.T @ answers), np.diag(weights)
+            np.eye(len(weights)) - weights[:, None] * (self._averaging @ answers), np.diag(weights)
         )
 
         def whole(loads: Array) -> Array:
@@ -91,7 +104,7 @@ class EddySystem:
                 first = answers @ self.currents
             else:
                 first = solve(np.asfortranarray(loads, dtype=coefficients.dtype))
-            return np.asarray(first + answers @ (inner @ (self.means.T @ first)))
+            return np.asarray(first + answers @ (inner @ (self._averaging @ first)))
 
         return whole
 

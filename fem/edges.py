@@ -128,7 +128,7 @@ def _facing_points(edges: Edges, tree: shapely.STRtree, sizes: RealArray) -> tup
 def _cramped(edges: Edges, tree: shapely.STRtree) -> Mask:
     """Curved edges that would fold the cell between them and another line."""
     curved = np.flatnonzero(edges.sags > 1e-9 * edges.lengths)
-    room = 7 * edges.sags[curved]
+    room = 6.5 * edges.sags[curved]
     own, other = tree.query(edges.lines[curved], "dwithin", distance=room)
     edge = curved[own]
     meet = (edges.ends[edge][:, :, None] == edges.ends[other][:, None, :]).any(axis=(1, 2))

@@ -27,7 +27,7 @@ class Electrostatic:
         for row, conductor in enumerate(section.case.rows):
             self.potentials[space.cell_dofs[mesh.regions == section.metal_region(conductor), :3], row] = 1
         rows = stiffness[free]
-        self.potentials[free] = factor(rows[:, free]).solve(-(rows @ self.potentials))
+        self.potentials[free] = factor(rows[:, free])(-(rows @ self.potentials))
         energy = self.potentials.T @ (stiffness @ self.potentials)
         self.capacitance = (energy + energy.T) / 2
         self.unknowns = int(free.sum())

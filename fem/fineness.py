@@ -13,7 +13,7 @@ class Fineness:
 
     @property
     def circle_edges(self) -> int:
-        return 16 + 8 * self.level
+        return 12 + 8 * self.level
 
     @property
     def growth(self) -> float:
@@ -38,7 +38,7 @@ class Fineness:
     @property
     def layer_ratio(self) -> float:
         """How much thicker each layer is than the last."""
-        return 1 + 2 * 0.7**self.level
+        return 1 + 1.5 * 0.7**self.level
 
     @property
     def corner_energy(self) -> float:

@@ -18,6 +18,7 @@ class Projection:
 
     def __init__(self, system: EddySystem, centre: RealArray) -> None:
         self._system, self._centre = system, centre
+        self._energy = system.operator(centre)
         self._eigen: tuple[RealArray, RealArray] = (np.empty(0), np.empty((0, 0)))
         self._blocks: list[RealArray] = []
         self._masses = np.empty((system.term_count, 0, 0))
@@ -56,11 +57,11 @@ class Projection:
         block = np.hstack(parts)
         # Twice, since one pass leaves the round-off of a large cancellation.
         for least in (1e-14, 1e-3):
-            weighted = self._system.apply(self._centre, block)
+            weighted = self._energy(block)
             lengths = np.sqrt(np.maximum(np.einsum("ij,ij->j", block, weighted), 1e-300))
             for known in self._blocks:
                 block -= known @ (known.T @ weighted)
-            gram = block.T @ self._system.apply(self._centre, block)
+            gram = block.T @ self._energy(block)
             values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
             kept = values > least
             block = block @ (vectors[:, kept] / np.sqrt(values[kept]) / lengths[:, None])

@@ -18,8 +18,8 @@ from .sweep import sweep
 
 HIGHEST_ORDER = 6
 _FINEST_LEVEL = 3
-# Each order leaves less than a third of the last one's error, so half of the step bounds what is left.
-_STEP_SHARE = 0.5
+# Each order leaves less than a fifth of the last one's error, and mostly a tenth.
+_STEP_SHARE = 0.25
 MODEL_SHARE = 0.05
 """The part of the tolerance that the reduced model may use."""
 
@@ -60,13 +60,13 @@ def converge(problem: Problem, section: Section, least_level: int = 0) -> Conver
 def _series(
     problem: Problem, section: Section, meshes: Meshes, fineness: Fineness, order: int
 ) -> tuple[ComplexArray, Estimate, int, int]:
-    def at(order: int) -> tuple[ComplexArray, RealArray, int]:
+    def at(order: int, share: float = MODEL_SHARE) -> tuple[ComplexArray, RealArray, int]:
         system = EddySystem(section, meshes.current, order)
         problem.progress(f"fem: order {order}, {system.size:,} unknowns")
-        result = sweep(system, problem, MODEL_SHARE * max(problem.rtol, fineness.floor))
+        result = sweep(system, problem, share * max(problem.rtol, fineness.floor))
         return result.impedance, result.model_error, system.size
 
-    impedance = at(order)[0]
+    impedance = at(order, 4 * MODEL_SHARE)[0]
     while True:
         order += 1
         coarse, (impedance, model_error, unknowns) = impedance, at(order)

@@ -70,7 +70,7 @@ class Section:
         features = np.concatenate([self._features(), watched])
         middle = _middle(features)
         self.middle = middle - self.origin
-        self.half_width = 1.1 * max(np.ptp(features.real), np.ptp(features.imag))
+        self.half_width = 2.2 * max(np.ptp(features.real), np.ptp(features.imag))
         self.half_width = max([self.half_width, *(1.3 * (reach + self.span) for _, reach in self.waves)])
         left, bottom = middle.real - self.half_width, middle.imag - self.half_width
         self.box = (left, bottom, left + 2 * self.half_width, bottom + 2 * self.half_width)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import splu
 from skfem import MeshTri1, MeshTri2
 from skfem.assembly import Dofs
 from skfem.quadrature import get_quadrature
@@ -67,10 +69,12 @@ class Space:
         return sparse.csr_array((blocks.ravel(), places), shape=(self.size, self.size))
 
 
-def factor(matrix: Array) -> SuperLU:
-    """Factor a symmetric matrix that needs no pivoting."""
-    transposed = sparse.csr_array(matrix).T
-    return splu(transposed, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+def factor(matrix: Array) -> Callable[[Array], Array]:
+    """Factor a symmetric matrix that needs no pivoting, and return its solver."""
+    options = {"SymmetricMode": True, "Equil": False}
+    factors = splu(sparse.csr_array(matrix).T, "MMD_AT_PLUS_A", 0, relax=4, panel_size=4, options=options)
+    # SuperLU's transposed solve is the quicker for a few columns, and the slower for many.
+    return lambda loads: np.asarray(factors.solve(loads, "T" if loads.shape[1] < 4 else "N"))
 
 
 def _quadratic_mesh(triangles: Triangles) -> MeshTri2:

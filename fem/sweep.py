@@ -13,7 +13,7 @@ from .budget import MEMORY
 from .eddy import EddySystem
 from .projection import Probe, Projection
 
-_ZONE_DECADES = 1.6
+_ZONE_DECADES = 2.05
 _MOST_ROUNDS = 40
 _DERIVATIVES = 2
 _HALVING_GAIN = 10
