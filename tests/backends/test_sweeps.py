@@ -1,0 +1,75 @@
+"""Sweeps go through reduced models, whose error must show in the estimate."""
+
+import numpy as np
+import pytest
+from backends.support import EXACT_ERROR, HILL, SOIL, assert_exact, both_methods, over, solve, two_wires, wire
+
+from earthline.accuracy import impedance_error, matrix_error
+from earthline.solving import pose
+
+
+def at(s, case, method, rtol):
+    solver, problem = pose(case, method, s=s, rtol=rtol)
+    return solver.solve(problem)
+
+
+@both_methods
+def test_two_hundred_frequencies_over_six_decades(method):
+    assert_exact(over(SOIL, hertz=np.geomspace(1, 1e6, 200)), method)
+
+
+@both_methods
+def test_the_whole_range_in_one_sweep(method):
+    assert_exact(two_wires(0.04, np.geomspace(1e-3, 1e6, 28)), method)
+
+
+@both_methods
+def test_a_sweep_over_a_hill_gives_what_single_solves_give(method):
+    hertz = np.geomspace(10, 1e5, 30)
+    sweep = solve(over(HILL, hertz=hertz), method, 1e-3)
+    for k in (4, 23):
+        single = solve(over(HILL, hertz=hertz[[k]]), method, 1e-3)
+        assert impedance_error(sweep.Z[k], single.Z[0]) <= sweep.error[k] + single.error[0]
+
+
+@both_methods
+def test_frequencies_in_any_order(method):
+    result = assert_exact(two_wires(0.04, [5e3, 1, 1e5, 50, 50.001]), method, 1e-3)
+    assert result.frequency.tolist() == [5e3, 1, 1e5, 50, 50.001]
+
+
+@both_methods
+@pytest.mark.parametrize(
+    "soil, hertz",
+    [
+        ({"resistivity": 1000, "permittivity": 10}, [1e3, 1e5, 1e6]),
+        ({"resistivity": 1000, "model": "portela"}, np.geomspace(1e3, 1e6, 25)),
+    ],
+    ids=["permittivity", "law"],
+)
+def test_dispersive_soil(method, soil, hertz):
+    assert_exact(over(soil, wire(y=10), hertz=hertz), method, 1e-3)
+
+
+@both_methods
+def test_waves_in_soil_of_low_loss(method):
+    # ωε/σ reaches 10. A reduced model once left the middle frequency 10 % off.
+    assert_exact(
+        over({"resistivity": 1e4, "permittivity": 18}, wire(y=10), hertz=[1e3, 1e5, 1e6]), method, 1e-3
+    )
+
+
+@both_methods
+@pytest.mark.parametrize(
+    "soil", [SOIL, {"resistivity": 300, "permittivity": 10}], ids=["plain", "dispersive"]
+)
+def test_complex_frequencies(method, soil):
+    s = 3e4 + 1j * np.pi * (2 * np.arange(128) + 1) / 400e-6
+    case = over(soil, wire(y=10))
+    found, true = at(s, case, method, 1e-3), at(s, case, "exact", 1e-7)
+    estimate = found.estimate.error(found.impedance, pose(case, method)[1].reduction)
+    assert estimate.max() <= 1e-3
+    assert (
+        impedance_error(found.impedance, true.impedance) <= np.minimum(3 * estimate, 1e-3) + EXACT_ERROR
+    ).all()
+    assert matrix_error(found.admittance, true.admittance).max() <= 1e-3
