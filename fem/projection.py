@@ -20,7 +20,8 @@ class Projection:
         self._system, self._centre = system, centre
         self._energy = system.operator(centre)
         self._eigen: tuple[RealArray, RealArray] = (np.empty(0), np.empty((0, 0)))
-        self._blocks: list[RealArray] = []
+        # Room to spare costs no memory until it is written to.
+        self._store = np.empty((30 * system.sources.shape[1], system.size))
         self._masses = np.empty((system.term_count, 0, 0))
         self.sources = np.empty((0, system.sources.shape[1]))
 
@@ -28,9 +29,14 @@ class Projection:
     def size(self) -> int:
         return len(self.sources)
 
+    @property
+    def _basis(self) -> RealArray:
+        """As [vector, mode]."""
+        return self._store[: self.size]
+
     def readings(self, probe: Probe, coefficients: ComplexArray) -> ComplexArray:
         """The probe's values as [frequency, value, row]."""
-        values = np.hstack([probe(block) for block in self._blocks])
+        values = probe(self._basis.T)
         if not len(values):
             return np.empty((len(coefficients), 0, self.sources.shape[1]), dtype=complex)
         return np.asarray(values @ self.solve(coefficients))
@@ -54,25 +60,30 @@ class Projection:
     def extend(self, corrections: list[Array]) -> None:
         """Add what is new in these vectors."""
         parts = [part for c in corrections for part in ((c.real, c.imag) if np.iscomplexobj(c) else (c,))]
-        block = np.hstack(parts)
-        # Twice, since one pass leaves the round-off of a large cancellation.
+        block, known = np.hstack(parts), self._basis
+        weighted = self._energy(block)
+        lengths = np.sqrt(np.maximum(np.einsum("ij,ij->j", block, weighted), 1e-300))
         for least in (1e-14, 1e-3):
+            block -= ((weighted.T @ known.T) @ known).T
             weighted = self._energy(block)
-            lengths = np.sqrt(np.maximum(np.einsum("ij,ij->j", block, weighted), 1e-300))
-            for known in self._blocks:
-                block -= known @ (known.T @ weighted)
-            gram = block.T @ self._energy(block)
-            values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
+            values, vectors = np.linalg.eigh(block.T @ weighted / np.outer(lengths, lengths))
             kept = values > least
-            block = block @ (vectors[:, kept] / np.sqrt(values[kept]) / lengths[:, None])
-        self._blocks.append(block)
+            mixing = vectors[:, kept] / np.sqrt(values[kept]) / lengths[:, None]
+            block = block @ mixing
+            # A second pass is needed only to clear the round-off of a large cancellation.
+            if values[kept].min(initial=1) > 1e-6:
+                break
+            weighted, lengths = weighted @ mixing, np.ones(kept.sum())
         old, new = self.size, self.size + block.shape[1]
+        if new > len(self._store):
+            self._store = np.empty((2 * new, len(block)))
+            self._store[:old] = known
+        self._store[old:new] = block.T
+        self.sources = np.vstack([self.sources, block.T @ self._system.sources])
         self._masses = np.pad(self._masses, ((0, 0), (0, new - old), (0, new - old)))
         for term, mass in enumerate(self._masses):
-            product = self._system.mass(term, block)
-            mass[:, old:] = np.vstack([known.T @ product for known in self._blocks])
+            mass[:, old:] = self._basis @ self._system.mass(term, block)
             mass[old:, :old] = mass[:old, old:].T
-        self.sources = np.vstack([self.sources, block.T @ self._system.sources])
 
     def solve(self, coefficients: ComplexArray) -> ComplexArray:
         """The basis's weights, as [frequency, vector, row]."""
@@ -86,11 +97,8 @@ class Projection:
 
     def residual(self, coefficients: ComplexArray, weights: ComplexArray) -> Array:
         """Real vectors that span what the answer leaves of the sources, where no soil is dispersive."""
-        pieces = np.split(
-            np.ascontiguousarray(weights).view(float), np.cumsum([b.shape[1] for b in self._blocks])[:-1]
-        )
-        potentials = np.asarray(sum(block @ piece for block, piece in zip(self._blocks, pieces, strict=True)))
-        residual = self._system.sources - self._system.apply(coefficients, potentials.view(complex))
+        potentials = (np.ascontiguousarray(weights).view(float).T @ self._basis).T
+        residual = self._system.sources - self._system.apply(coefficients, np.ascontiguousarray(potentials).view(complex))
         # In a Krylov space the real and imaginary parts span the same few directions.
         parts = np.ascontiguousarray(residual).view(float)
         parts = parts / np.maximum(np.linalg.norm(residual, axis=0), 1e-300).repeat(2)

@@ -26,6 +26,8 @@ _MOST_ADAPTATIONS = 40
 # Either alone can miss it: steps cancel between patches, and indicators know nothing of mutual terms.
 _STEP_SHARE = 0.15
 _INDICATOR_SHARE = 0.004
+_MARGIN = 0.75
+"""The estimate is no bound, so refinement aims at this share of the tolerance."""
 _TRUNCATION = 2e-6
 """A bound on what the soil's edges and the kernel's series cost."""
 
@@ -59,10 +61,10 @@ def converge(
             return _in_two(problem, lower_half, watched, reader)
         result, found = _extrapolate(parts, patches, problem, reader, echo)
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
-        if found is None or full or error <= max(problem.rtol, 2 * _TRUNCATION, 2.4 * echo):
+        if found is None or full or error <= max(_MARGIN * problem.rtol, 2 * _TRUNCATION, 2.4 * echo):
             return result
         # The error falls about as the square of the number of patches, and each split adds up to three.
-        count, excess = len(patches), error / problem.rtol
+        count, excess = len(patches), error / (_MARGIN * problem.rtol)
         worst = np.sort(found.errors.max(axis=1))
         if excess > 4:
             threshold *= (2 / excess) ** 1.3
@@ -96,7 +98,7 @@ def _seeded(parts: Parts, problem: Problem) -> tuple[list[Patch], float]:
 
 def first_threshold(rtol: float) -> float:
     """The indicator above which a patch is split, as a first try at a tolerance."""
-    return 1.5e-4 * (min(rtol, 1e-2) / 1e-4) ** 1.3
+    return 1.2e-4 * (min(rtol, 1e-2) / 1e-4) ** 1.3
 
 
 def adapt(parts: Parts, patches: list[Patch], problem: Problem, threshold: float, most: int) -> list[Patch]:

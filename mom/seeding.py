@@ -108,7 +108,7 @@ class _Rule:
             return patch.at_worst_point() if len(contour.x) < 40 else patch.halved_across()
 
         thickest = self._skin_depth * _THICKEST_SKIN * remoteness**1.5
-        if halves := self._skin_split(patch, thickest) or self._corner_split(patch, thickest):
+        if halves := self._skin_split(patch, thickest) or self._corner_split(patch, thickest / remoteness):
             return halves
         if halves := self._wave_split(patch, distances):
             return halves
