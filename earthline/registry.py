@@ -53,6 +53,8 @@ class _Registry(Generic[_Item]):
         if point is None:
             if name.strip().lower() in self.names():
                 return self.get(name.strip().lower())
+            if "," in name:
+                raise InputError(f"give one {self._noun} here, not the list {name!r}")
             near = difflib.get_close_matches(name.lower(), self.names(), n=1)
             hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(self.names())}"
             raise InputError(f"unknown {self._noun} {name!r}; {hint}")

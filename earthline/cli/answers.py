@@ -11,7 +11,7 @@ from ..model.case import Case
 from ..registry import get_method
 from ..result import Result
 from ..solving import solve_quietly
-from .common import check_output, emit, progress, settings, warn
+from .common import check_output, emit, listed, progress, settings, warn
 from .options import Format, format_for
 
 if TYPE_CHECKING:
@@ -20,8 +20,7 @@ if TYPE_CHECKING:
 
 def chosen_methods(texts: Sequence[str] | None) -> Sequence[Method | None]:
     """The methods named, all found before any of them runs."""
-    names = dict.fromkeys(name.strip() for text in texts or () for name in text.split(",") if name.strip())
-    return [get_method(name) for name in names] or [None]
+    return [get_method(name) for name in dict.fromkeys(listed(texts))] or [None]
 
 
 def solve_each(
@@ -54,6 +53,7 @@ def presenter(
         if format is not None or plot is not None:
             raise InputError(f"--output: {output} is a picture's name; give it to --plot")
         output, plot = None, output
+    chosen = format or format_for(output, Format)
     if plot is not None:
         from ..plots.style import check_picture_path
 
@@ -64,7 +64,7 @@ def presenter(
             from .. import plots
 
             plots.save(getattr(plots, picture)(answers), plot)
-        emit(_text(answers, format or format_for(output, Format)), output)
+        emit(_text(answers, chosen), output)
 
     return present
 

@@ -58,19 +58,30 @@ def emit(text: str, path: str | Path | None = None) -> None:
         write_atomically(path, text)
 
 
+def listed(texts: Iterable[str] | None) -> list[str]:
+    """The values of an option that may be repeated or hold a list. Here a comma never marks decimals."""
+    return [value.strip() for text in texts or () for value in text.split(",") if value.strip()]
+
+
+def one_frequency(text: str | None) -> str | None:
+    """The value of a --frequency that takes no list, in which "50,60" would be read as 50.6."""
+    if text is not None and ("," in text or ":" in text):
+        raise InputError(f"--frequency: give one here, such as 50 or 16.7Hz, not {text!r}")
+    return text
+
+
 def load_at(path: Path, frequencies: Sequence[str] | None) -> Case:
     """The case, at the frequencies of the command line if it gives any: values, or one FROM:TO:POINTS."""
-    from ..files.casefile import build_case, load
+    from ..files.casefile import load
 
-    case = load(path)
+    case, values = load(path), listed(frequencies)
     if not frequencies:
         return case
-    chosen: object = list(frequencies)
-    if any(":" in text for text in frequencies):
-        if len(frequencies) > 1 or frequencies[0].count(":") != 2:
-            raise InputError("--frequency: write one sweep, as FROM:TO:POINTS, such as 1:1MHz:200")
-        chosen = dict(zip(("from", "to", "points"), frequencies[0].split(":"), strict=True))
-    return build_case(case.to_dict() | {"frequencies": chosen}, name=case.name)
+    if not any(":" in value for value in values):
+        return case.with_frequencies(values)
+    if len(values) > 1 or values[0].count(":") != 2:
+        raise InputError("--frequency: write one sweep, as FROM:TO:POINTS, such as 1:1MHz:200")
+    return case.with_frequencies(dict(zip(("from", "to", "points"), values[0].split(":"), strict=True)))
 
 
 def settings(pairs: Iterable[str] | None) -> dict[str, Any]:

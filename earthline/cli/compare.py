@@ -9,7 +9,7 @@ from ..compare import compare, progress_bar
 from ..method import DEFAULT_RTOL
 from . import options
 from .common import tell, warn
-from .reports import check_outputs, present
+from .reports import presenter
 
 
 def command(
@@ -30,7 +30,7 @@ def command(
     figures: options.Figures = None,
 ) -> None:
     """Run methods on cases, by default every method, and give each one's error against a reference."""
-    check_outputs(cases, output, report, figures)
+    present = presenter(cases, format, output, report, figures)
     with progress_bar() as tally:
         comparison = compare(
             cases,
@@ -42,7 +42,7 @@ def command(
             tolerance=fail_above,
             progress=tally,
         )
-    present(comparison, format, output, report, figures)
+    present(comparison)
     if fail_above is None:
         return
     if misses := comparison.misses(fail_above):

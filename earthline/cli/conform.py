@@ -8,7 +8,7 @@ import typer
 from ..conformance import METHOD_FREQUENCIES, METHOD_TOLERANCE, check_method, check_surface
 from ..errors import InputError
 from ..files.casefile import load
-from .common import emit, progress
+from .common import emit, listed, progress
 
 
 def command(
@@ -27,7 +27,7 @@ def command(
     loaded = [load(path) for path in cases or ()]
     with progress() as report:
         if method is not None:
-            frequencies = frequency or METHOD_FREQUENCIES
+            frequencies = listed(frequency) or METHOD_FREQUENCIES
             reports = [
                 check_method(method, loaded, tolerance=tolerance, frequencies=frequencies, progress=report)
             ]

@@ -8,7 +8,7 @@ from ..compare import convergence, progress_bar
 from ..compare.refinement import METHODS, REFERENCE_RTOL
 from ..errors import InputError
 from . import options
-from .reports import check_outputs, present
+from .reports import presenter
 
 
 def command(
@@ -25,7 +25,7 @@ def command(
     figures: options.Figures = None,
 ) -> None:
     """Refine fem, mom and mom-cosine step by step, and give the error, the cost and the observed order."""
-    check_outputs([case], output, report, figures)
+    present = presenter([case], format, output, report, figures)
     try:
         numbers = None if levels is None else [int(level) for level in levels.split(",")]
     except ValueError:
@@ -34,4 +34,4 @@ def command(
         outcome = convergence(
             case, methods or METHODS, levels=numbers, reference=reference, rtol=rtol, progress=tally
         )
-    present(outcome, format, output, report, figures)
+    present(outcome)

@@ -9,13 +9,12 @@ import numpy as np
 import typer
 
 from ..errors import InputError
-from ..files.casefile import load
 from ..files.exports import opendss_linecode, pandapower_type, power_frequency, touchstone
 from ..method import DEFAULT_RTOL
 from ..solving import solve_quietly
 from ..units import parse_quantity
 from . import options
-from .common import check_output, emit, progress, warn
+from .common import check_output, emit, load_at, progress, warn
 
 
 class Target(StrEnum):
@@ -29,9 +28,7 @@ def command(
     to: Annotated[Target, typer.Option(case_sensitive=False, help="The tool to write for.")],
     method: options.OneMethod = None,
     rtol: options.Rtol = DEFAULT_RTOL,
-    frequency: Annotated[
-        str | None, typer.Option("--frequency", "-f", help="In place of the case's.")
-    ] = None,
+    frequency: options.Frequencies = None,
     name: Annotated[str | None, typer.Option(help="opendss: the LineCode's; by default the case's.")] = None,
     circuit: Annotated[int | None, typer.Option(help="pandapower: which; by default the first.")] = None,
     max_current: Annotated[str | None, typer.Option(help="pandapower: the rating, such as 645A.")] = None,
@@ -58,10 +55,8 @@ def command(
     ):
         if value is not None:
             parse_quantity(value, kind, field, positive=True)
-    loaded = load(case)
-    if frequency is not None:
-        loaded = loaded.with_frequencies([frequency])
-    elif to is not Target.touchstone:
+    loaded = load_at(case, frequency)
+    if to is not Target.touchstone:
         index, notes = power_frequency(np.array(loaded.frequencies))
         loaded = loaded.with_frequencies([loaded.frequencies[index]])
         warn(notes)

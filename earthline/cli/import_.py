@@ -8,7 +8,7 @@ import typer
 from ..files.casefile import case_text
 from ..files.opendss import import_opendss, opendss_geometries
 from . import options
-from .common import check_output, emit, printable, warn
+from .common import check_output, emit, one_frequency, printable, warn
 
 
 def command(
@@ -28,7 +28,7 @@ def command(
     if listing:
         emit(printable("\n".join(opendss_geometries(files))), output)
         return
-    case = import_opendss(files, geometry, frequency=frequency, resistivity=resistivity)
+    case = import_opendss(files, geometry, frequency=one_frequency(frequency), resistivity=resistivity)
     warn(case.warnings)
     origin = f"Geometry {case.name} of {', '.join(file.name for file in files)}, in SI units."
     emit(case_text(case, [origin, *case.warnings]), output)

@@ -12,7 +12,7 @@ from ..plots.currents import PICTURE_RTOL, cell_currents
 from ..plots.meshfiles import MESH_SUFFIXES, write_mesh
 from ..plots.style import PICTURE_SUFFIXES, save
 from . import options
-from .common import progress, tell
+from .common import one_frequency, progress, tell
 
 
 def command(
@@ -42,7 +42,7 @@ def command(
         currents = cell_currents(
             load(case),
             method,
-            frequency=frequency,
+            frequency=one_frequency(frequency),
             rtol=rtol,
             conductor=conductor,
             loaded=loaded,

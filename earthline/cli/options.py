@@ -7,10 +7,17 @@ from typing import Annotated, TypeVar
 
 import typer
 
+from ..errors import InputError
+
 _Format = TypeVar("_Format", bound=StrEnum)
 _FORMAT = typer.Option(case_sensitive=False, help="By default a table, or as the file's ending says.")
 _METHODS = ("--method", "--methods", "-m")
 _ENDINGS = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_NOT_TEXT = {
+    **dict.fromkeys((".png", ".pdf", ".svg"), "pictures come from `earthline plot`"),
+    **dict.fromkeys((".html", ".htm"), "a page comes from `earthline compare --report`"),
+    **dict.fromkeys((".xlsx", ".xls", ".ods"), "for a spreadsheet, name it .csv"),
+}
 
 
 class Format(StrEnum):
@@ -53,7 +60,7 @@ Reduce = Annotated[
 Frequencies = Annotated[
     list[str] | None,
     typer.Option(
-        "--frequency", "-f", help="In place of the case's; may be repeated, or a sweep: 1:1MHz:200."
+        "--frequency", "-f", help="In place of the case's: a list, 50,1kHz, or a sweep, 1:1MHz:200."
     ),
 ]
 Settings = Annotated[
@@ -84,5 +91,7 @@ Figures = Annotated[
 def format_for(output: Path | None, formats: Iterable[_Format]) -> _Format:
     """The one of these formats that the file's ending names, or else the first."""
     choices = list(formats)
-    named = _ENDINGS.get(output.suffix.lower()) if output else None
-    return next((choice for choice in choices if choice == named), choices[0])
+    ending = output.suffix.lower() if output else ""
+    if ending in _NOT_TEXT:
+        raise InputError(f"--output: {output} would hold plain text; {_NOT_TEXT[ending]}")
+    return next((choice for choice in choices if choice == _ENDINGS.get(ending)), choices[0])

@@ -23,10 +23,11 @@ def command(
 ) -> None:
     """Compute R, L, G and C of a case. Tables are per kilometre; JSON and CSV are in SI units per metre."""
     check_output(output, [case])
+    write = _WRITERS[format or format_for(output, Format)]
     loaded = load_at(case, frequency)
     with progress() as report:
         result = solve_quietly(
             loaded, method, rtol=rtol, reduce=reduce, progress=report, settings=settings(setting)
         )
     warn(result.warnings)
-    emit(_WRITERS[format or format_for(output, Format)](result), output)
+    emit(write(result), output)

@@ -26,6 +26,8 @@ from .text import read_toml
 def load(path: str | os.PathLike[str]) -> Case:
     """Read a case file. Any fault is an `InputError` that names the file and the field."""
     data = read_toml(path)
+    if {"case", "methods"} <= set(data):
+        raise InputError(f"{path} is a study file, not a case; run it with `earthline study`")
     try:
         return build_case(data, name=Path(path).stem, folder=Path(path).parent)
     except InputError as fault:

@@ -7,7 +7,7 @@ import numbers
 import reprlib
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WithJsonSchema, model_validator
 
@@ -17,6 +17,7 @@ from . import limits
 _Model = TypeVar("_Model", bound=BaseModel)
 KeyGroups = Sequence[tuple[str, ...]]
 _TOP_LEVEL_KEYS = ("frequencies", "reference")
+_MISPLACED = "it belongs above the first [table]"
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
@@ -34,9 +35,7 @@ def match_keys(table: Mapping[Any, Any], known: Collection[str]) -> dict[str, An
         word = str(key).strip().lower()
         name = key if key in known else spellings.get(word.replace("-", "_").replace(" ", "_"))
         if name is None:
-            hint = (
-                "it belongs above the first [table]" if word in _TOP_LEVEL_KEYS else suggestion(word, known)
-            )
+            hint = _MISPLACED if word in _TOP_LEVEL_KEYS else suggestion(word, known)
             raise ValueError(f"unknown key {str(key)[:100]!r}; {hint}")
         if name in matched:
             raise ValueError(f"the key {name!r} is given twice, in different spellings")
@@ -68,7 +67,8 @@ def validate(model: type[_Model], data: Any, where: str = "") -> _Model:
     try:
         return model.model_validate(data)
     except ValidationError as faults:
-        fault = faults.errors(include_url=False)[0]
+        # A key that is missing here may have been typed in the wrong table, which is the better message.
+        fault = min(faults.errors(include_url=False), key=lambda fault: _MISPLACED not in fault["msg"])
     place = _place(where, fault["loc"], data)
     context, given = fault.get("ctx", {}), reprlib.repr(fault["input"])
     match fault["type"]:
@@ -134,11 +134,18 @@ def _name(value: object) -> str:
     return name
 
 
+def _known_format(value: object) -> object:
+    if isinstance(value, int) and value > 1:
+        raise ValueError(f"this Earthline reads format 1, not {value}; upgrade it")
+    return value
+
+
 def _listed(value: object) -> object:
     """`[conductor]` for `[[conductor]]`, or one frequency with no brackets."""
     return [value] if isinstance(value, Mapping | str | numbers.Number) else value
 
 
+FormatVersion = Annotated[Literal[1], BeforeValidator(_known_format)]
 Whole = Annotated[int, BeforeValidator(_whole_number)]
 Name = Annotated[str, BeforeValidator(_name), WithJsonSchema({"type": ["string", "integer"]})]
 OneOrMany = BeforeValidator(_listed)

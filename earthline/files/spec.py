@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -21,7 +21,7 @@ from ..units import (
     Voltage,
 )
 from . import limits
-from .keys import KeyGroups, Name, OneOrMany, Table, Whole
+from .keys import FormatVersion, KeyGroups, Name, OneOrMany, Table, Whole
 
 CASE_FORMAT = 1
 
@@ -215,7 +215,7 @@ class GroundSpec(SoilSpec):
 class CaseSpec(Table):
     """Conductors over ground. A bare number is SI, and any quantity may be a text with a unit."""
 
-    format: Literal[1] = Field(1, description="The version of the file format")
+    format: FormatVersion = Field(1, description="The version of the file format")
     frequencies: Annotated[list[Frequency], Field(min_length=1, max_length=limits.FREQUENCIES), OneOrMany]
     reference: Name | None = Field(None, description="The return conductor of a case with no ground")
     conductor: Annotated[list[ConductorSpec], Field(min_length=1, max_length=limits.CONDUCTORS), OneOrMany]

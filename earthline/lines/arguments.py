@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import RealArray
 from ..errors import InputError
 from ..files.keys import suggestion
+from ..result import Result
 from ..units import parse_quantity
 
 Quantity = float | str
@@ -24,6 +25,12 @@ MOST_POINTS = 250_000
 def positive(value: Quantity, kind: str, field: str) -> float:
     """The quantity in SI units, which must be above zero."""
     return parse_quantity(value, kind, field, positive=True)
+
+
+def check_result(result: object) -> None:
+    """Raise InputError unless this is a result. Its case is easily passed by mistake."""
+    if not isinstance(result, Result):
+        raise InputError(f"result: expected a Result, from earthline.solve, not a {type(result).__name__}")
 
 
 def positions(value: Positions, field: str) -> RealArray:

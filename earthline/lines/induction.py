@@ -14,7 +14,7 @@ from ..model.case import Case
 from ..result import Result
 from . import loading
 from .answer import Answer, Column, Table, polar
-from .arguments import Quantity, positive, unknown
+from .arguments import Quantity, check_result, positive, unknown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -87,6 +87,7 @@ def coupling(
     With no `victims` or `pairs` named, every conductor that is neither loaded nor earthed is a victim.
     Earthed conductors screen them, by the currents that are induced in them.
     """
+    check_result(result)
     case = result.case
     if case is None or result.reduction is not None:
         raise InputError("coupling needs an unreduced result of a case, which says how the line is loaded")

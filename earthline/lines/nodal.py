@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import ComplexArray, RealArray
 from ..result import Result
 from .answer import Answer, Column, Table
-from .arguments import Quantity, positive
+from .arguments import Quantity, check_result, positive
 from .waves import pi_equivalent
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ def nodal_admittance(result: Result, length: Quantity) -> ComplexArray:
     The nodes are the result's rows at the sending end, then its rows at the receiving end.
     Currents flow into the line.
     """
+    check_result(result)
     series, leg = pi_equivalent(result.Z, result.Y, positive(length, "length", "length"))
     return np.block([[series + leg, -series], [-series, series + leg]])
 
@@ -82,6 +83,7 @@ class Passivity(Answer):
 
 def passivity(result: Result, length: Quantity) -> Passivity:
     """Whether a length of line absorbs power at each frequency, whatever the voltages at its ends."""
+    check_result(result)
     metres = positive(length, "length", "length")
     series, leg = pi_equivalent(result.Z, result.Y, metres)
     # Equal and opposite end voltages decouple, which spares a short line's legs from cancellation.

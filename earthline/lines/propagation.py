@@ -11,7 +11,7 @@ from ..arrays import ComplexArray, RealArray
 from ..errors import InputError
 from ..result import Result
 from .answer import Answer, Column, Table, polar
-from .arguments import Quantity, positive
+from .arguments import Quantity, check_result, positive
 from .nodal import Passivity, passivity
 from .tracking import track
 from .waves import Waves
@@ -113,6 +113,7 @@ class Modes(Answer):
 
 def modes(result: Result, length: Quantity | None = None) -> Modes:
     """The modes of a result's rows, each followed through the sweep, the most damped first."""
+    check_result(result)
     metres = None if length is None else positive(length, "length", "length")
     admittance = result.Y
     waves = Waves.of(result.Z, admittance)

@@ -14,7 +14,7 @@ from ..model.conductor import Conductor
 from ..reduction import Reduction
 from ..result import Result
 from .answer import Answer, Column, Table
-from .arguments import Quantity, positive
+from .arguments import Quantity, check_result, positive
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -103,6 +103,7 @@ def circuits(result: Result, voltage: Quantity | None = None) -> Circuits:
     `voltage` is between lines; by default it follows from the case's loading. In a result with no case,
     each three rows in turn are a circuit.
     """
+    check_result(result)
     series, shunt = _sequence(result)
     if result.case is None:
         numbers = tuple(range(1, series.shape[1] // 3 + 1))
@@ -131,6 +132,7 @@ def transpose(result: Result) -> Result:
 
     The result carries no case, since it no longer belongs to one cross-section.
     """
+    check_result(result)
     names = result.conductors if result.case is None else Reduction.of(result.case, "phase").names
     series, shunt = map(_balanced, _sequence(result))
     matrices = Result.from_matrices(result.frequency, series, shunt, names, result.method)

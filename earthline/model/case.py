@@ -41,9 +41,11 @@ class Case:
         """The keys of a case file that gives this case again: SI numbers, with no other file needed."""
         return copy.deepcopy(dict(self.source))
 
-    def with_frequencies(self, frequencies: Iterable[float | str]) -> Case:
-        """The same cross-section at other frequencies."""
-        return Case.from_dict({**self.to_dict(), "frequencies": list(frequencies)}, name=self.name)
+    def with_frequencies(self, frequencies: float | str | Iterable[float | str] | Mapping[str, Any]) -> Case:
+        """The same cross-section at other frequencies: one, several, or a sweep as in a case file."""
+        if isinstance(frequencies, Iterable) and not isinstance(frequencies, str | Mapping):
+            frequencies = list(frequencies)
+        return Case.from_dict({**self.to_dict(), "frequencies": frequencies}, name=self.name)
 
     @property
     def rows(self) -> tuple[Conductor, ...]:

@@ -43,11 +43,12 @@ class Soil:
 
     def admittivity(self, s: ComplexArray) -> ComplexArray:
         """σ + s·ε0·εr, or σ alone for a soil that only conducts."""
+        s = np.asarray(s, dtype=complex)
         if self.law is not None:
-            return self.law.admittivity(self.conductivity, np.asarray(s, dtype=complex))
-        return self.conductivity + np.asarray(s, dtype=complex) * EPS0 * (self.permittivity or 0.0)
+            return self.law.admittivity(self.conductivity, s)
+        return np.asarray(self.conductivity + s * EPS0 * (self.permittivity or 0.0))
 
     def excess_admittivity(self, s: ComplexArray) -> ComplexArray:
         """The admittivity less that of air, σ + s·ε0·(εr − 1): what a quasi-TEM field sees (Wise 1934)."""
         air = np.asarray(s) * EPS0 if self.dispersive else 0.0
-        return np.asarray(self.admittivity(s) - air, dtype=complex)
+        return np.asarray(self.admittivity(s) - air)

@@ -45,6 +45,7 @@ New LineGeometry.pole nconds=4 nphases=3 reduce=no
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("case.toml").write_text(CASE_TEXT, encoding="utf-8")
+    Path("study.toml").write_text('case = "case.toml"\nmethods = ["deri"]')
     Path("two.dss").write_text(PLAIN + OTHER)
     save_case(make_case(*three_phases(), frequencies=[50, 500]), "line.toml")
 
@@ -77,6 +78,15 @@ def test_solve_takes_a_sweep(run):
     assert json.loads(run("solve case.toml -f 10:1kHz:3 --format json")[1])["frequency"] == [10, 100, 1000]
 
 
+def test_a_comma_parts_frequencies(run):
+    assert json.loads(run("solve case.toml -f 50,60 -f 1kHz --format json")[1])["frequency"] == [50, 60, 1000]
+
+
+def test_touchstone_takes_a_sweep(run):
+    rows = run("export case.toml --to touchstone -f 10:1kHz:3")[1].splitlines()
+    assert [float(row.split()[0]) for row in rows if row[0].isdigit()] == [10, 100, 1000]
+
+
 def test_the_files_ending_picks_the_format(run):
     assert run("solve case.toml -o out.json") == run("solve case.toml -o out.csv") == (0, "", "")
     assert earthline.load_result("out.json").method == "exact"
@@ -96,6 +106,13 @@ def test_the_files_ending_picks_the_format(run):
         ("solve case.toml --reduce sequence", "three phases"),
         ("solve case.toml --format xml", "--format"),
         ("solve case.toml -f 0", "frequencies"),
+        ("solve case.toml -m fem,mom", "one method here"),
+        ("solve case.toml -o out.xlsx", "name it .csv"),
+        ("solve study.toml", "is a study file"),
+        ("mesh case.toml -f 50,60", "give one here"),
+        ("import two.dss --geometry g -f 50,60", "give one here"),
+        ("compare case.toml -o out.html", "--report"),
+        ("compare case.toml -o out --report out", "both name"),
         ("solve case.toml --set level", "KEY=VALUE"),
         ("solve case.toml -m deri --set level=1", "no setting 'level'"),
         ("solve case.toml -m two-wire", "two-wire cannot take"),

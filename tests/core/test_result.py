@@ -61,3 +61,12 @@ def test_the_repr_is_one_line(make_case):
     assert repr(earthline.solve(make_case(), "deri")) == "<Result by deri: 1×1 R, L, G and C at 50 Hz>"
     sweep = earthline.solve(make_case({}, {}, {}, frequencies=[1e3, 50, 60]), reduce="sequence")
     assert repr(sweep) == "<Result by exact: 3×3 sequence R, L, G and C at 3 frequencies from 50 to 1000 Hz>"
+
+
+@pytest.mark.parametrize(
+    "name", ["circuits", "transpose", "modes", "passivity", "nodal_admittance", "coupling"]
+)
+def test_a_case_is_not_taken_for_a_result(make_case, name):
+    length = {} if name in ("circuits", "transpose") else {"length": 1e3}
+    with pytest.raises(InputError, match="expected a Result"):
+        getattr(earthline.lines, name)(make_case(), **length)

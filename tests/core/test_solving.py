@@ -119,3 +119,16 @@ def test_progress_reaches_the_caller(make_case, answering):
         make_case(), answering(lambda p: p.progress("half") or uncoupled(p)), progress=steps.append
     )
     assert steps == ["half"]
+
+
+@pytest.mark.parametrize(
+    ("given", "hertz"),
+    [
+        (15, (15,)),
+        ("15", (15,)),
+        (np.array([1, 5]), (1, 5)),
+        ({"from": 1, "to": "100 Hz", "points": 3}, (1, 10, 100)),
+    ],
+)
+def test_a_case_takes_other_frequencies_in_any_form(make_case, given, hertz):
+    assert make_case().with_frequencies(given).frequencies == hertz
