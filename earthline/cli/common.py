@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..files.text import named_files
 
 if TYPE_CHECKING:
     from ..method import Progress
@@ -36,7 +37,9 @@ def check_output(output: Path | None, inputs: Iterable[Path] = (), option: str =
         return
     if output.is_dir():
         raise InputError(f"{option}: {output} is a folder; name a file")
-    if output.is_file() and any(path.exists() and output.samefile(path) for path in inputs):
+    files = [path for path in inputs if path.is_file()]
+    files += [named for path in files if path.suffix.lower() == ".toml" for named in named_files(path)]
+    if output.is_file() and any(map(output.samefile, files)):
         raise InputError(f"{option}: {output} is an input of this command, and would be overwritten")
 
 

@@ -21,6 +21,7 @@ def build_conductors(spec: ConductorSpec, ground: Ground | None) -> list[Conduct
     shape, material = _shape_and_material(spec, where)
     y = spec.y if spec.y is not None else (spec.height or 0.0) + surface_under(spec.x, ground)
     phase = spec.phase or spec.name
+    earthed = phase.lower() == EARTHED
     offsets = _bundle_offsets(spec.bundle) if spec.bundle else [0j]
     coating = spec.insulation
     return [
@@ -30,13 +31,13 @@ def build_conductors(spec: ConductorSpec, ground: Ground | None) -> list[Conduct
             y=y - 2 * spec.sag / 3 + offset.imag,
             shape=shape,
             material=material,
-            phase=EARTHED if phase.lower() == EARTHED else phase,
+            phase=EARTHED if earthed else phase,
             circuit=spec.circuit,
             insulation=Insulation(coating.thickness, coating.permittivity) if coating else None,
             sag=spec.sag,
             span=spec.span,
-            current=_phasor(spec.current) / len(offsets) if spec.current else None,
-            voltage=_phasor(spec.voltage) if spec.voltage else None,
+            current=_phasor(spec.current) / len(offsets) if spec.current and not earthed else None,
+            voltage=_phasor(spec.voltage) if spec.voltage and not earthed else None,
             bundle=spec.name if spec.bundle else None,
         )
         for number, offset in enumerate(offsets, 1)

@@ -23,6 +23,7 @@ def slips(case: Case) -> tuple[str, ...]:
     ]
     found += _bundle_slips(case)
     found += _phase_slips(case)
+    found += _loading_slips(case)
     if case.ground:
         found += _ground_slips(case.ground)
     if max(case.frequencies) > 1e9:
@@ -46,8 +47,6 @@ def _size_slips(conductor: Conductor, ground: Ground | None) -> Iterator[str]:
         yield f"a sag of {conductor.sag:g} m is very large for a span of {conductor.span:g} m"
     if ground and abs(height := conductor.y - float(ground.level(np.array([conductor.x]))[0])) > 1000:
         yield f"a height of {height:.3g} m is very far from the surface; {_SI}"
-    if conductor.earthed and (conductor.voltage or conductor.current):
-        yield "it is earthed, and so carries what is induced in it, whatever current or voltage is given"
 
 
 def _material_slips(conductor: Conductor) -> Iterator[str]:
@@ -84,6 +83,16 @@ def _phase_slips(case: Case) -> Iterator[str]:
     for names in spellings.values():
         if len(names) > 1:
             yield f"phase: {' and '.join(map(repr, sorted(names)))} are taken as separate phases"
+
+
+def _loading_slips(case: Case) -> Iterator[str]:
+    earthed = {conductor.bundle or conductor.name for conductor in case.conductors if conductor.earthed}
+    for keys in case.source["conductor"]:
+        if keys["name"] in earthed and ("current" in keys or keys.get("voltage", {}).get("rms")):
+            yield (
+                f"conductor {keys['name']!r}: it is earthed, and so carries what is induced in it, "
+                "whatever current or voltage is given"
+            )
 
 
 def _ground_slips(ground: Ground) -> Iterator[str]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import os
 import re
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +84,24 @@ def find_file(name: str, folder: Path) -> Path:
             found = _entry(found, part)
     if not os.path.isfile(found):
         raise InputError(f"there is no file {name!r} (looked for {found})")
+    return found
+
+
+def named_files(path: Path) -> list[Path]:
+    """The surveys and soil tables that a case file names, as far as they exist."""
+
+    def names(node: object) -> Iterator[str]:
+        for key, value in node.items() if isinstance(node, dict) else ():
+            if isinstance(value, str) and key.strip().lower() in ("file", "table"):
+                yield value
+            for item in value if isinstance(value, list) else [value]:
+                yield from names(item)
+
+    # A fault here is met again, and reported, when the case is loaded.
+    found = []
+    with contextlib.suppress(InputError):
+        for name in names(read_toml(path)):
+            found.append(find_file(name, path.parent))
     return found
 
 

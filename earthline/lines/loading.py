@@ -84,9 +84,7 @@ def return_warnings(case: Case) -> tuple[str, ...]:
 
 def _known_voltages(case: Case) -> list[complex | None]:
     """Each row's stated voltage, or else that of its phase."""
-    of_phase = {
-        (c.circuit, c.phase): c.voltage for c in case.conductors if c.voltage is not None and not c.earthed
-    }
+    of_phase = {(c.circuit, c.phase): c.voltage for c in case.conductors if c.voltage is not None}
     return [
         of_phase.get((row.circuit, row.phase)) if row.voltage is None else row.voltage for row in case.rows
     ]

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tomli_w
 from files.builders import CASE_TEXT, make_case, three_phases
 from files.test_opendss_import import OTHER, PLAIN
 
@@ -134,6 +135,16 @@ def test_bad_input_exits_2_with_its_cause(run, line, cause):
     assert (status, out) == (2, "")
     assert cause in err
     assert "unexpected" not in err
+
+
+def test_a_cases_survey_is_not_overwritten_by_its_result(run):
+    Path("hill.csv").write_text("0,0\n50,-5\n")
+    keys = make_case().to_dict()
+    keys["ground"]["surface"] = {"kind": "profile", "file": "hill.csv"}
+    Path("hill.toml").write_text(tomli_w.dumps(keys))
+    status, _, err = run("solve hill.toml -o hill.csv")
+    assert (status, Path("hill.csv").read_text()) == (2, "0,0\n50,-5\n")
+    assert "would be overwritten" in err
 
 
 def test_a_plugins_crash_is_one_message():

@@ -45,6 +45,15 @@ def test_an_earth_wire_carries_what_is_induced_in_it(wires):
     assert np.allclose(fields.magnetic, by_hand.magnetic) and np.allclose(fields.electric, by_hand.electric)
 
 
+def test_a_loading_on_an_earth_wire_is_ignored_as_its_warning_says(wires):
+    plain = lines.field(wires(("g", 0, 14, {"phase": "ground"}), ("a", 0, 10, LOAD)), "deri", x=0)
+    with pytest.warns(EarthlineWarning, match="'g': it is earthed"):
+        loaded = lines.field(
+            wires(("g", 0, 14, {"phase": "ground", **LOAD}), ("a", 0, 10, LOAD)), "deri", x=0
+        )
+    assert (loaded.H.item(), loaded.E.item()) == (plain.H.item(), plain.E.item())
+
+
 def test_an_idle_thin_wire_changes_nothing(wires):
     alone = lines.field(wires(("a", 0, 10, LOAD)), "deri", x=[0, 8])
     beside = lines.field(wires(("a", 0, 10, LOAD), ("fence", 4, 3)), "deri", x=[0, 8])
