@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import RealArray
+from .arrays import ComplexArray, RealArray
 from .errors import InputError
-from .method import Problem
+from .method import Estimate, Problem, Solution
 
+NUMERICAL_ASSUMPTIONS = "a 2D quasi-static field and linear materials; for C, the ground is an equipotential"
 NUMERICAL_RANGE = "any cross-section, 1 mHz to 1 MHz, with ωε/σ of the soil up to 10"
 
 _lock = threading.Lock()
@@ -36,14 +37,25 @@ def range_warnings(problem: Problem, name: str) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def shortfall_warnings(problem: Problem, name: str, series: RealArray, shunt: float) -> tuple[str, ...]:
-    """What to say when the budget ended the refinement before `rtol` did."""
-    errors = {"R and L": float(series.max()), "C": shunt}
-    return tuple(
-        f"{name} fell short of rtol = {problem.rtol:g} within its budget: the estimated error of {label} is {error:.1e}"
+def refined_solution(
+    problem: Problem,
+    name: str,
+    impedance: ComplexArray,
+    estimate: Estimate,
+    capacitance: RealArray,
+    capacitance_error: float,
+    unknowns: int,
+) -> Solution:
+    """The solution, with a warning if the budget ended the refinement before `rtol` did."""
+    errors = {"R and L": float(estimate.error(impedance, problem.reduction).max()), "C": capacitance_error}
+    shortfalls = (
+        f"{name} fell short of rtol = {problem.rtol:g} within its budget: "
+        f"the estimated error of {label} is {error:.1e}"
         for label, error in errors.items()
         if error > problem.rtol
     )
+    notes = (*range_warnings(problem, name), *shortfalls)
+    return Solution(impedance, problem.s[:, None, None] * capacitance, estimate, unknowns, notes)
 
 
 def whole_setting(problem: Problem, key: str, largest: int) -> int:

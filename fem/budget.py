@@ -21,6 +21,7 @@ def check_size(section: Section, edges: int, order: int) -> None:
     needed = direct_memory(8 * edges + 250 * count, order, count)
     if needed > 2 * MEMORY:
         raise UnsupportedError(
-            f"this case is too large for fem: its {count} conductors and {edges} boundary edges would take about "
-            f"{needed / 1e9:.0f} GB. Loosen rtol, thin out the profile or polygons, or model fewer conductors"
+            f"this case is too large for fem: its {count} conductors and {edges} boundary edges would take "
+            f"about {needed / 1e9:.0f} GB. Loosen rtol, thin out the profile or polygons, or model fewer "
+            "conductors"
         )

@@ -1,7 +1,7 @@
 """The eddy-current equations, driven by the conductors' total currents.
 
 With A the vector potential along the line, −∇·(∇A/μ) = J. In soil J = −sσA. In a conductor that carries I,
-J = I/area − sσ(A − Ā), where Ā is its mean of A, and the voltage drop is I·R_dc + sĀ (Konrad 1982).
+J = I/area − sσ(A − Ā), where Ā is its mean of A, and the voltage drop is I·R_dc + sĀ.
 So (K + sM)A = FI and Z = R_dc + sFᵀA, where F takes the means. No small difference of large terms arises.
 """
 
@@ -74,7 +74,9 @@ class EddySystem:
         """(K + Σ c_k M_k) times the vectors."""
         # A real matrix is quicker on the two parts of a complex vector.
         parts = np.ascontiguousarray(vectors).view(float)
-        terms = (weight * self.mass(term, parts).view(vectors.dtype) for term, weight in enumerate(coefficients))
+        terms = (
+            weight * self.mass(term, parts).view(vectors.dtype) for term, weight in enumerate(coefficients)
+        )
         return np.asarray(sum(terms, (self.stiffness @ parts).view(vectors.dtype)))
 
     def operator(self, coefficients: RealArray) -> Callable[[RealArray], RealArray]:

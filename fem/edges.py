@@ -94,7 +94,8 @@ def refine_edges(curves: list[Curve], section: Section, fixed: SizeField, finene
     for _ in range(_MOST_ROUNDS):
         edges = Edges(curves, section)
         field, tree = edges.size_field(fixed), shapely.STRtree(edges.lines)
-        # Halves must be no shorter than the edge that asked for them, or two lines would halve each other for ever.
+        # Halves are no shorter than the edge that asked for them, or two lines would halve each other
+        # for ever.
         wanted = np.minimum(
             field.at(edges.mid_nodes, fineness.growth, 2.02), fixed.at(edges.mid_nodes, fineness.growth)
         )

@@ -14,7 +14,7 @@ _Factor = tuple[RealArray, RealArray]
 
 
 class Hierarchical(ElementH1):  # type: ignore[misc]
-    """Vertex, edge and bubble modes from Jacobi polynomials (Szabó and Babuška 1991, chapter 6).
+    """Vertex, edge and bubble modes from Jacobi polynomials.
 
     Odd edge modes have a direction, so each triangle's vertices must be in rising order.
     """

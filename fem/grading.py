@@ -16,7 +16,7 @@ _CORNER_RATIO = 3.5
 def graded_for_charge(mesh: Triangles, section: Section, fineness: Fineness) -> Triangles:
     """The mesh graded towards each corner at which the electrostatic field is singular."""
     sizes = np.full(len(mesh.points), np.inf)
-    for region in np.flatnonzero(~section.insulating):
+    for region in np.flatnonzero(~section.insulating).tolist():
         own = mesh.regions == region
         # Soils are one equipotential, so only their common outline has corners.
         cells = own if section.regions[region].conductor else _soil_cells(mesh, section)
@@ -31,7 +31,7 @@ def graded_for_current(mesh: Triangles, section: Section, s: ComplexArray, finen
     """The mesh graded towards corners, then layered under every conducting surface."""
     depths = np.array([region.skin_depth(s) for region in section.regions])
     sizes = np.full(len(mesh.points), np.inf)
-    for region in np.flatnonzero(np.isfinite(depths)):
+    for region in np.flatnonzero(np.isfinite(depths)).tolist():
         points, opening = _openings(mesh, mesh.regions == region)
         where, widest = mesh.points[points], np.maximum(opening, 2 * np.pi - opening)
         # Loss grows towards a corner faster than energy does, but only down to the skin depth.
@@ -64,7 +64,7 @@ def _corner_sizes(
 ) -> RealArray:
     """The size of cell that leaves little of the energy (or, with `loss` 1, of the loss) next to each point.
 
-    In an opening α the potential goes as r^λ with λ = π/α (Meixner 1972), and the energy within r as r^2λ.
+    In an opening α the potential goes as r^λ with λ = π/α, and the energy within r as r^2λ.
     """
     if not len(points):
         return np.empty(0)
@@ -98,7 +98,7 @@ def _skin_demand(
     ends = mesh.edges[0]
     low, high = mesh.edge_regions()
     excess = np.zeros(ends.shape)
-    for region in np.flatnonzero(np.isfinite(depths)):
+    for region in np.flatnonzero(np.isfinite(depths)).tolist():
         surface = ends[(low != high) & ((low == region) | (high == region))]
         if not len(surface):
             continue
@@ -113,13 +113,12 @@ def _skin_demand(
 
 
 def _soil_thickness(points: ComplexArray, skin: RealArray, section: Section, fineness: Fineness) -> RealArray:
-    """The first layer's thickness. The loss beyond a distance falls as its cube, so far layers are thicker."""
+    """The first layer's thickness. The loss beyond a distance falls as its cube, so far ones are thicker."""
     distances = section.distances(points)
-    remoteness = (distances / (distances.min(axis=0) + skin[0])).min(axis=1)
+    remoteness: RealArray = (distances / (distances.min(axis=0) + skin[0])).min(axis=1)
     thickness = skin * np.maximum(remoteness / 2, 1) ** 0.6
-    return np.where(
-        remoteness > 0.1 * fineness.far, np.maximum(thickness, distances.min(axis=1) / 8), thickness
-    )
+    far = np.where(remoteness > 0.1 * fineness.far, distances.min(axis=1) / 8, 0)
+    return np.asarray(np.maximum(thickness, far))
 
 
 def _depth_below(points: ComplexArray, surface: IndexArray, root: IndexArray, tip: IndexArray) -> RealArray:

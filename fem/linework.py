@@ -1,4 +1,4 @@
-"""From a section's shapes to curves that meet only at their ends, each with the knots that its shape needs."""
+"""From a section's shapes to curves that meet only at their ends, with the knots that their shapes need."""
 
 from __future__ import annotations
 

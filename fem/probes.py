@@ -15,7 +15,7 @@ from .sweep import solve_directly
 
 
 def gradients(space: Space, points: ComplexArray, allowed: Mask) -> tuple[sparse.csr_array, IndexArray]:
-    """The map from a solution to its gradient as [point and axis], and each point's cell among the `allowed`."""
+    """The map from a solution to its gradient as [point and axis], and each point's allowed cell."""
     nodes = space.mesh.doflocs.T[space.mesh.dofs.element_dofs.T] @ np.array([1, 1j])
     cells, local = _locate(nodes, points, allowed)
     along, across = _jacobian(nodes[cells], local)
@@ -58,7 +58,7 @@ def cell_map(system: EddySystem, s: complex) -> CellMap:
 
 
 def _locate(nodes: ComplexArray, points: ComplexArray, allowed: Mask) -> tuple[IndexArray, RealArray]:
-    """Each point's cell and reference coordinates. A point just outside the allowed cells gets the nearest."""
+    """Each point's cell and reference coordinates. One outside the allowed cells gets the nearest."""
     candidates = np.flatnonzero(allowed)
     hulls = shapely.convex_hull(shapely.multipoints(as_pairs(nodes[candidates])))
     tree, queries = shapely.STRtree(hulls), shapely.points(as_pairs(points))

@@ -98,7 +98,9 @@ class Projection:
     def residual(self, coefficients: ComplexArray, weights: ComplexArray) -> Array:
         """Real vectors that span what the answer leaves of the sources, where no soil is dispersive."""
         potentials = (np.ascontiguousarray(weights).view(float).T @ self._basis).T
-        residual = self._system.sources - self._system.apply(coefficients, np.ascontiguousarray(potentials).view(complex))
+        residual = self._system.sources - self._system.apply(
+            coefficients, np.ascontiguousarray(potentials).view(complex)
+        )
         # In a Krylov space the real and imaginary parts span the same few directions.
         parts = np.ascontiguousarray(residual).view(float)
         parts = parts / np.maximum(np.linalg.norm(residual, axis=0), 1e-300).repeat(2)

@@ -43,18 +43,24 @@ def converge(problem: Problem, section: Section, least_level: int = 0) -> Conver
     level = least_level
     while level < _FINEST_LEVEL and Fineness(level).floor > problem.rtol / 4:
         level += 1
-    rows = len(problem.case.rows)
-    while True:
-        fineness = Fineness(level)
-        problem.progress("fem: meshing")
-        meshes = make_meshes(section, problem.s, fineness, first + 1)
-        impedance, estimate, unknowns, order = _series(problem, section, meshes, fineness, first)
-        capacitance, shunt_error = _shunt(problem, section, meshes, fineness, first)
-        error = max(float(estimate.error(impedance, problem.reduction).max()), shunt_error)
-        affordable = direct_memory(2 * len(meshes.current), HIGHEST_ORDER, rows) < MEMORY
-        if error <= problem.rtol or level == _FINEST_LEVEL or not affordable:
-            return Converged(impedance, estimate, capacitance, shunt_error, unknowns, meshes, order)
-        level, first = level + 1, 4
+    best = _on_one_mesh(problem, section, Fineness(level), first)
+    for finer in range(level + 1, _FINEST_LEVEL + 1):
+        error = max(best.estimate.error(best.impedance, problem.reduction).max(), best.capacitance_error)
+        # The next level has about twice the cells.
+        if error <= problem.rtol or not _may_rise(4, 2 * len(best.meshes.current), problem):
+            break
+        best = _on_one_mesh(problem, section, Fineness(finer), 4)
+    return best
+
+
+def _on_one_mesh(problem: Problem, section: Section, fineness: Fineness, first: int) -> Converged:
+    problem.progress("fem: meshing")
+    meshes = make_meshes(section, problem.s, fineness, min(first + 1, 4))
+    while first > 2 and not _may_rise(first, len(meshes.current), problem):
+        first -= 1
+    impedance, estimate, unknowns, order = _series(problem, section, meshes, fineness, first)
+    capacitance, shunt_error = _shunt(problem, section, meshes, fineness, first)
+    return Converged(impedance, estimate, capacitance, shunt_error, unknowns, meshes, order)
 
 
 def _series(

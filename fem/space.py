@@ -12,6 +12,7 @@ from skfem.assembly import Dofs
 from skfem.quadrature import get_quadrature
 
 from ..arrays import Array, IndexArray, Mask, RealArray
+from ..errors import UnsupportedError
 from .curves import as_pairs
 from .element import Hierarchical
 from .triangles import Triangles
@@ -72,7 +73,10 @@ class Space:
 def factor(matrix: Array) -> Callable[[Array], Array]:
     """Factor a symmetric matrix that needs no pivoting, and return its solver."""
     options = {"SymmetricMode": True, "Equil": False}
-    factors = splu(sparse.csr_array(matrix).T, "MMD_AT_PLUS_A", 0, relax=4, panel_size=4, options=options)
+    try:
+        factors = splu(sparse.csr_array(matrix).T, "MMD_AT_PLUS_A", 0, relax=4, panel_size=4, options=options)
+    except RuntimeError as fault:
+        raise UnsupportedError(f"fem cannot solve on this case's mesh ({fault}); use mom") from fault
     # SuperLU's transposed solve is the quicker for a few columns, and the slower for many.
     return lambda loads: np.asarray(factors.solve(loads, "T" if loads.shape[1] < 4 else "N"))
 

@@ -16,14 +16,13 @@ from .projection import Probe, Projection
 _ZONE_DECADES = 2.05
 _MOST_ROUNDS = 40
 _DERIVATIVES = 2
-_HALVING_GAIN = 10
 _FACTOR_BYTES = 900
 """For each unknown, in one real factorisation."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Z at each s, the reduced model's own error there, and any probe's readings as [frequency, value, row]."""
+    """Z at each s, the reduced model's own error, and any probe's readings as [frequency, value, row]."""
 
     impedance: ComplexArray
     model_error: RealArray
@@ -136,9 +135,8 @@ def _by_snapshots(
             guess = foretold(middle)
             learn(middle)
             miss = problem.series_error(guess, foretold(middle))[0]
-            # Halving a stretch about squares its error, which is far more gain than is claimed.
-            errors[low + 1 : high] = miss / _HALVING_GAIN
-            if errors[middle] > tolerance or np.ptp(logs[low : high + 1]) > 5:
+            errors[low + 1 : high] = miss
+            if miss > tolerance or np.ptp(logs[low : high + 1]) > 5:
                 stretches += [(low, middle), (middle, high)]
             errors[middle] = 0
     return Sweep(

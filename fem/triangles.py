@@ -42,7 +42,7 @@ class Triangles:
         return np.hstack([corners, corners[:, SIDES].mean(axis=2) + self.bends])
 
     def tangents(self) -> tuple[ComplexArray, ComplexArray]:
-        """At each corner, the directions of the side that leaves it and of the side that arrives, reversed."""
+        """At each corner, the directions of the side that leaves and, reversed, of the one that arrives."""
         corners = self.points[self.corners]
         chords = np.roll(corners, -1, axis=1) - corners
         return chords + 4 * self.bends, np.roll(4 * self.bends - chords, 1, axis=1)

@@ -24,8 +24,12 @@ _UNRESOLVED_WEIGHT = 40
 
 @dataclass(frozen=True, eq=False)
 class Indicators:
-    """Each as [patch, direction], across and then up: the error left after extrapolation, relative to Z, and
-    how much more current the second half carries than the first, from −1 to 1. `totals` sums the errors at each frequency."""
+    """The first two are [patch, direction], across and then up.
+
+    `errors` is the part of Z at stake in a patch, weighted by how little extrapolation can mend. `leanings`
+    says how much more current its second half carries than its first, from −1 to 1. `totals` sums the
+    errors at each frequency.
+    """
 
     errors: RealArray
     leanings: RealArray
@@ -58,6 +62,8 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
         # A cell much thicker than the skin hides most of its loss.
         resistance = np.abs(resistivity)[owners] * area * np.maximum(thickness, 1)
         own = np.abs(np.diag(impedance).copy().view(float).reshape(-1, 2)) / (abs(s[k]) * KERNEL_UNIT)
+        # At a real s, Z is real.
+        own[own == 0] = np.inf
         energy = amplitudes**2 * (resistance[..., None, None] / own[:, 0] + inductance[..., None] / own[:, 1])
         variation = np.minimum(3 * amplitudes[..., 0, :] ** 2 / ((sizes**2).sum(axis=-2) + 1e-300), 1)
         left = energy[..., 0, :] * (variation + _SMOOTH_SHARE) + _CURVATURE_WEIGHT * energy[..., 1:, :].sum(
@@ -95,7 +101,7 @@ def sampled(s: ComplexArray) -> IndexArray:
     """Enough of the frequencies to stand for all, in rising order."""
     sizes, first = np.unique(np.abs(s), return_index=True)
     wanted = np.geomspace(sizes[0], sizes[-1], 2 + int(1.4 * np.log10(sizes[-1] / sizes[0])))
-    return first[np.unique(np.abs(np.log(sizes / wanted[:, None])).argmin(axis=1))]
+    return np.asarray(first[np.unique(np.abs(np.log(sizes / wanted[:, None])).argmin(axis=1))])
 
 
 def refined(patches: Sequence[Patch], found: Indicators, threshold: float, most: int) -> list[Patch]:

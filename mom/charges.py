@@ -1,4 +1,4 @@
-"""Capacitance from uniform charges on panels of the metal, the ground and the coatings (Harrington 1968, ch. 2)."""
+"""Capacitance from uniform charges on panels of the metal, the ground and the coatings."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from ..arrays import ComplexArray, RealArray
+from ..arrays import ComplexArray, IndexArray, RealArray
 from ..constants import EPS0
 from ..errors import UnsupportedError
 from ..method import Problem
@@ -24,7 +24,7 @@ _NOWHERE = np.empty(0, dtype=complex)
 
 @dataclass(frozen=True, eq=False)
 class Charges:
-    """One compartment at one level. `charges[panel, row]` is the whole charge over 2πε0 for 1 V on that row."""
+    """One compartment at one level. `charges[panel, row]` is the charge over 2πε0 for 1 V on that row."""
 
     starts: ComplexArray
     ends: ComplexArray
@@ -71,9 +71,19 @@ class Charges:
             gaps = np.abs(local - np.clip(local.real, 0, 1))
             nearest = np.where(self.conducting, gaps * np.abs(chords), np.inf).argmin(axis=1)
             touching = gaps[np.arange(len(chunk)), nearest] < 0.5
-            on_surface = -2j * np.pi * self.charges[nearest] / chords[nearest, None].conj()
-            blocks.append(np.where(touching[:, None], on_surface, field))
+            along = local.real[np.arange(len(chunk)), nearest]
+            blocks.append(np.where(touching[:, None], self._surface_field(nearest, along), field))
         return np.vstack(blocks)
+
+    def _surface_field(self, panels: IndexArray, along: RealArray) -> ComplexArray:
+        """At these fractions of these panels, between the values at their middles and at the next ones'."""
+        chords = self.ends - self.starts
+        fields = -2j * np.pi * self.charges / chords[:, None].conj()
+        others = np.clip(panels + np.where(along > 0.5, 1, -1), 0, len(chords) - 1)
+        joined = (self.starts[others] == self.ends[panels]) | (self.ends[others] == self.starts[panels])
+        smooth = joined & (np.abs(np.angle(chords[others] / chords[panels])) < 0.6)
+        shares = smooth * np.abs(2 * along - 1) / (1 + np.abs(chords[others] / chords[panels]))
+        return np.asarray(fields[panels] + shares[:, None] * (fields[others] - fields[panels]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,15 +110,18 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
             group, problem.rtol, watched - origin if group is air else _NOWHERE, MOST_PANELS // 2
         ):
             raise UnsupportedError(
-                f"this case is too large for mom: its outlines need more than {MOST_PANELS:,} panels of charge. "
-                "Loosen rtol, thin out the profile, polygons or field points, model fewer conductors, or use fem"
+                f"this case is too large for mom: its outlines need more than {MOST_PANELS:,} panels of "
+                "charge. Loosen rtol, thin out the profile, polygons or field points, model fewer "
+                "conductors, or use fem"
             )
     panels = max(sum(len(surface.breaks) - 1 for surface in group) for group in groups)
     levels = [n for n in ([level] if level else _LEVELS) if n * panels <= MOST_PANELS] or [2]
     values: list[RealArray] = []
+    outermost: list[Charges] = []
     for count, current in enumerate(levels, start=1):
         solved = [Charges.solve(group, voltages, current) for group in groups]
         values.append(np.sum([charges.capacitance for charges in solved], axis=0))
+        outermost = [*outermost[-1:], solved[0]]
         done = levels[:count]
         best, latest, earlier = (
             _limit(values, done, 3),
@@ -121,7 +134,7 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
             break
     field = np.zeros((len(watched), len(case.rows)), dtype=complex)
     if len(watched) and groups[0] is air:
-        field = solved[0].field(watched - origin)
+        field = _limit([charges.field(watched - origin) for charges in outermost], done, 2)
     return Shunt(best, error, field)
 
 

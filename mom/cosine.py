@@ -1,4 +1,4 @@
-"""The sub-conductor method as Freitas et al. (2015) print it: rectangles, and collocation at their centres."""
+"""The sub-conductor method as Freitas et al. (2015) print it: rectangles, matched at their centres."""
 
 from __future__ import annotations
 
@@ -12,19 +12,37 @@ import shapely
 from ..arrays import ComplexArray
 from ..constants import MU0
 from ..errors import UnsupportedError
-from ..method import Problem
+from ..method import CellMap, Problem, Solution
 from ..model import outlines
 from ..model.conductor import Conductor, Metal
-from .cell_map import Piece
+from ..numerical import range_warnings, whole_setting
+from .cell_map import Piece, cell_map
 from .cells import Cells
+from .charges import shunt
 from .parts import KERNEL_UNIT, Part, Parts
 from .patches import subdivide
 from .point_kernels import mean_log_at
-from .refinement import MOST_CELLS, adapt, first_patches, first_threshold
+from .refinement import starting_patches
 
 _MOST_RECTANGLES = 7500
 _LEAST_DIVISIONS = 9
 _SOIL_RTOL = 1e-3
+
+
+def solution(problem: Problem) -> Solution:
+    impedance = np.empty((len(problem.s), *[len(problem.case.rows)] * 2), dtype=complex)
+    unknowns = 0
+    # The highest frequency comes first, since it is the one that may be too large.
+    for index in np.argsort(-np.abs(problem.s)):
+        solved = collocate(problem, problem.s[index])
+        impedance[index], unknowns = solved.impedance, max(unknowns, solved.unknowns)
+    admittance = problem.s[:, None, None] * shunt(problem).capacitance
+    return Solution(impedance, admittance, None, unknowns, range_warnings(problem, "mom-cosine"))
+
+
+def current_map(problem: Problem) -> CellMap:
+    solved = collocate(problem, problem.s[0])
+    return cell_map(solved.pieces, solved.origin)
 
 
 def divisions_for(radius: float, skin_depth: float) -> int:
@@ -49,11 +67,12 @@ class Collocation:
         return sum(len(corners) for _, corners, _ in self.pieces)
 
 
-def collocate(problem: Problem, s: complex, least: int, level: int) -> Collocation:
-    """Eqs 14 to 17, with at least `least` divisions, and `level` times as many throughout.
+def collocate(problem: Problem, s: complex) -> Collocation:
+    """Eqs 14 to 17.
 
     The paper gives no rule for the soil, so its cells are those that `mom` would choose.
     """
+    least, level = whole_setting(problem, "divisions", 500), whole_setting(problem, "level", 3) or 1
     one = np.array([s])
     parts = Parts(problem.case, one, discs_in_soil=False)
     count = len(problem.case.conductors)
@@ -63,10 +82,7 @@ def collocate(problem: Problem, s: complex, least: int, level: int) -> Collocati
         groups.append((Part(conductor.name, terminal, conductor.material), cells))
         _check_size(sum(len(cells) for _, cells in groups), s)
     if problem.case.ground:
-        loose = replace(problem, s=one, rtol=_SOIL_RTOL)
-        patches = adapt(
-            parts, first_patches(parts, loose), loose, first_threshold(_SOIL_RTOL), MOST_CELLS // 9
-        )
+        patches = starting_patches(parts, replace(problem, s=one, rtol=_SOIL_RTOL))
         for index, area in enumerate(parts.areas):
             if area.terminal == count:
                 groups.append(

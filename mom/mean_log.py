@@ -1,7 +1,7 @@
 """The mean of ln(distance) between two cells: Maxwell's geometric mean distance, as a logarithm.
 
 Far pairs use a series in the cells' moments. Near pairs integrate exactly, by ∫f″ dA = Σ c_k f(z_k) over a
-polygon's corners (Davis 1964). That loses digits with each dimension that is small beside the pair's span,
+polygon's corners. That loses digits with each dimension that is small beside the pair's span,
 so such dimensions use Gauss's rule instead.
 """
 
@@ -141,7 +141,7 @@ def _rules(cells: Cells) -> list[_Rule]:
 
 
 def _facing(cells: Cells, first: IndexArray, second: IndexArray) -> ComplexArray:
-    """A quarter turn for each pair that keeps the logarithm's cut clear of every difference of their points."""
+    """A quarter turn for each pair that keeps the logarithm's cut clear of the pair's differences."""
     left, right = (
         np.maximum(cells.x[first, 0], cells.x[second, 0]),
         np.minimum(cells.x[first, 1], cells.x[second, 1]),

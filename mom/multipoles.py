@@ -51,7 +51,7 @@ class _Source:
 
 
 class Multipoles:
-    """All discs at one level. A potential here is in units of μ0/2π, and zero at the distance `parts.extent`."""
+    """All discs at one level. A potential is in units of μ0/2π, and zero at the distance `parts.extent`."""
 
     def __init__(self, parts: Parts, s: ComplexArray, tolerance: float, level: int) -> None:
         self._parts = parts

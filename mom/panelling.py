@@ -33,10 +33,11 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
             line = shapely.linestrings(
                 _pairs(surface.nodes(32) if surface.points is None else surface.points)
             )
-            wanted = 0.015 * _distances(watched, sources).min(axis=1)
-            near = shapely.distance(line, shapely.points(_pairs(watched))) < 4 * wanted
+            reach = _distances(watched, sources).min(axis=1)
+            clearance = shapely.distance(line, shapely.points(_pairs(watched)))
+            near = clearance < reach / 4
             spots.append(watched[near])
-            sizes.append(wanted[near])
+            sizes.append(np.maximum(0.03 * reach, clearance / 2)[near])
     for _ in range(_MOST_ROUNDS):
         nodes = [surface.nodes(2) for surface in surfaces]
         starts, middles, ends = (
@@ -51,7 +52,8 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
         own = np.max(
             [np.where(np.roll(owners, k) == owners, np.roll(lengths, k), 0) for k in (-1, 0, 1)], axis=0
         )
-        # Halves must be no shorter than the panel that asked for them, or two lines would halve each other for ever.
+        # Halves are no shorter than the panel that asked for them, or two lines would halve each other
+        # for ever.
         graded = np.maximum(own + _GROWTH * _distances(middles, middles), 2.02 * own).min(axis=1)
         spotted = np.concatenate(sizes) + _GROWTH * _distances(middles, np.concatenate(spots))
         poor = lengths > np.minimum(graded, spotted.min(axis=1, initial=np.inf))
@@ -67,7 +69,7 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
 
 
 def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tuple[ComplexArray, RealArray]:
-    """Break a line wherever its shape needs it. Returns its corners, and the size of panel that each wants."""
+    """Break a line wherever its shape needs it. Returns its corners, and the panel that each wants."""
     points, along = surface.points, surface.along
     assert points is not None
     steps = np.diff(points)
@@ -102,7 +104,7 @@ def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tup
         worst = np.lexsort((-strays, panel))
         surface.breaks = np.union1d(surface.breaks, along[worst[np.searchsorted(panel[worst], poor)]])
 
-    # Charge goes as r^(λ − 1) at a corner, with λ = π over the opening (Meixner 1972).
+    # Charge goes as r^(λ − 1) at a corner, with λ = π over the opening.
     power = np.pi / (np.pi + np.maximum(turns, -0.75 * np.pi))
     strength = (np.minimum(np.abs(1 - power), 1) / remoteness) ** 2
     corner = (strength > 10 * rtol) & np.isin(along, surface.breaks)

@@ -118,6 +118,10 @@ class Parts:
             # A harmonic that dies within the skin draws little current.
             shares *= np.minimum(2 * disc.shape.radius / (disc.skin_depths(s).min() * orders), 1) ** 3
         count = int((shares[:-1] > tolerance).sum())
+        if len(self.watched):
+            # A field feels a harmonic itself, where Z feels only its square.
+            nearness = min(disc.shape.radius / max(np.abs(self.watched - disc.centre).min(), 1e-30), 1)
+            count = max(count, int((decay ** (orders[:-1] - 1) * nearness ** (orders[:-1] + 1) > 1e-4).sum()))
         return count, float(shares[count])
 
     def _decays(self, disc: Disc, s: ComplexArray) -> list[float]:

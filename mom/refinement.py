@@ -75,9 +75,9 @@ def converge(
             return result
 
 
-def first_patches(parts: Parts, problem: Problem) -> list[Patch]:
-    """The patches that the outlines alone ask for."""
-    return _seeded(parts, problem)[0]
+def starting_patches(parts: Parts, problem: Problem) -> list[Patch]:
+    """The patches that a tolerance first asks for, before any estimate has been made."""
+    return adapt(parts, _seeded(parts, problem)[0], problem, first_threshold(problem.rtol), MOST_CELLS // 9)
 
 
 def _seeded(parts: Parts, problem: Problem) -> tuple[list[Patch], float]:
@@ -91,14 +91,15 @@ def _seeded(parts: Parts, problem: Problem) -> tuple[list[Patch], float]:
     if patches is None:
         raise UnsupportedError(
             f"this case is too large for mom: its outlines alone need more than {MOST_CELLS:,} cells. "
-            "Loosen rtol, lower the frequency, thin out the profile or polygons, model fewer conductors, or use fem"
+            "Loosen rtol, lower the frequency, thin out the profile or polygons, model fewer conductors, "
+            "or use fem"
         )
     return patches, 0.1 * waves
 
 
 def first_threshold(rtol: float) -> float:
     """The indicator above which a patch is split, as a first try at a tolerance."""
-    return 1.2e-4 * (min(rtol, 1e-2) / 1e-4) ** 1.3
+    return 1.2e-4 * math.pow(min(rtol, 1e-2) / 1e-4, 1.3)
 
 
 def adapt(parts: Parts, patches: list[Patch], problem: Problem, threshold: float, most: int) -> list[Patch]:

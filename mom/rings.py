@@ -1,7 +1,7 @@
 """Round metal as graded rings. A ring's current is uniform through its thickness.
 
 Round the ring it is a Fourier series: the limit of many sectors, whose circulant matrix the harmonics make
-diagonal. So each harmonic is a small system of its own, and is condensed to the moments that it shows outside.
+diagonal. So each harmonic is a small system of its own, condensed to the moments that it shows outside.
 Inductances here are in units of μ0/2π, and `rate` is s·σ·μ0/2π.
 """
 
@@ -108,7 +108,7 @@ class Rings:
         return _Modes.of(self._permeability * inductance, self.areas, ports)
 
     def _harmonic(self, order: int) -> tuple[RealArray, _Modes]:
-        """The kernel is (smaller radius / larger)^m / m. Magnetic metal adds a sheet of current on each rim."""
+        """The kernel is (smaller radius / larger)^m / m. Magnetic metal adds a sheet on each rim."""
         logs, ratio, area = self._logs, np.exp(-2 * self._widths), self._integral(2)
         outward, inward = self._integral(order + 2) / area, ratio * self._integral(order - 2) / area
         gaps = np.exp(order * np.minimum(logs[1:, None] - logs[:-1], 0))

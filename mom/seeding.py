@@ -20,8 +20,10 @@ _CORNER_REACH = 6
 def seed_patches(
     parts: Parts, s: ComplexArray, roughness: float, coarseness: float, most: int
 ) -> list[Patch] | None:
-    """`roughness` is the misfit that an outline may have, over its distance from the conductors, and
-    `coarseness` a factor on the size of the patches that carry a wave. None if they would be more than `most`.
+    """The patches in the order of their areas, or None if they would be more than `most`.
+
+    `roughness` is the misfit that an outline may have, over its distance from the conductors. `coarseness`
+    scales the patches that carry a wave.
     """
     done: list[Patch] = []
     for index, area in enumerate(parts.areas):
@@ -44,9 +46,9 @@ def _pieces(parts: Parts, area: Area) -> list[shapely.Geometry]:
     """A layer is cut below the features, where the walls that they raise can end."""
     left, bottom, right, top = area.shape.bounds
     upper = shapely.box(left, parts.floor, right, max(top, parts.floor) + 1)
-    if area.boundless and bottom < 2 * parts.floor and parts.floor / 2 < top:
-        if len(list(decompose(0, area.shape))) > 1:
-            return [area.shape & upper, area.shape - upper]
+    spans_floor = area.boundless and bottom < 2 * parts.floor and parts.floor / 2 < top
+    if spans_floor and len(list(decompose(0, area.shape))) > 1:
+        return [area.shape & upper, area.shape - upper]
     return [area.shape]
 
 
@@ -71,7 +73,7 @@ class _Rule:
         self._size = np.inf if area.boundless else max(right - left, top - bottom)
 
     def opened(self, patch: Patch) -> list[Patch]:
-        """Quarter what may have a skin on opposite sides: its two halves would look alike, and so seem done."""
+        """Quarter what may have a skin on opposite sides: its halves would look alike, and seem done."""
         if self._area.boundless:
             return [patch]
         wide = patch.right - patch.left > min(self._skin_depth, self._size / 2)
@@ -119,7 +121,7 @@ class _Rule:
         return None
 
     def _skin_split(self, patch: Patch, thickest: float) -> list[Patch] | None:
-        """Split a patch that is too deep behind an exposed side: a skin lost in it would not show in its current.
+        """Split a patch that is too deep behind an exposed side: a skin lost in it would not show.
 
         A layer's top is left to the adaptation, as its current can only fall with depth.
         """
@@ -143,7 +145,7 @@ class _Rule:
         return patch.halved_across(fraction) if side < 2 else patch.stacked(fraction) or patch.halved_across()
 
     def _wave_split(self, patch: Patch, distances: RealArray) -> list[Patch] | None:
-        """Cut a patch that is too large for the wave in it into even shares, since a jump in size reflects."""
+        """Cut a patch that is too large for its wave into even shares, since a jump in size reflects."""
         if self._area.wave is None:
             return None
         nearest = int(distances.argmin())

@@ -10,7 +10,7 @@ _FAR = 6.0
 
 
 def panel_kernels(starts: ComplexArray, ends: ComplexArray) -> tuple[RealArray, RealArray]:
-    """Two [receiver, source] matrices: the mean of ln(distance), and the mean angle that the receiver subtends.
+    """Two [receiver, source] matrices: the mean of ln(distance), and the angle that the receiver subtends.
 
     The angle is the flux of ∇ln r towards the receiver's right-hand side, and is zero for a panel on itself.
     """

@@ -1,7 +1,7 @@
 """The sub-conductors' equations at one level (Freitas et al. 2015, eqs 10 and 11, averaged over each cell).
 
-Divided by sμ0/2π, each cell obeys I/(rate·area) + Σ kernel·I = φ of its terminal, where the kernel is minus the
-mean logarithm of distance. The discs' moments follow the cells in every vector.
+Divided by sμ0/2π, each cell obeys I/(rate·area) + Σ kernel·I = φ of its terminal, where the kernel is minus
+the mean logarithm of distance. The discs' moments follow the cells in every vector.
 """
 
 from __future__ import annotations

@@ -37,9 +37,10 @@ def _travels(wavenumbers: ComplexArray) -> Mask:
 def carries_waves(case: Case, s: ComplexArray) -> Mask:
     """At which s any layer does."""
     layers = case.ground.layers if case.ground else ()
-    return np.any(
-        [np.zeros(len(s), dtype=bool), *(_travels(_wavenumbers(layer.soil, s)) for layer in layers)], axis=0
-    )
+    travels = np.zeros(len(s), dtype=bool)
+    for layer in layers:
+        travels |= _travels(_wavenumbers(layer.soil, s))
+    return travels
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def jacket(conductor: Conductor) -> shapely.Polygon:
 
 
 def ground_regions(ground: Ground, box: Box) -> list[BaseGeometry]:
-    """The part of the box that each of `ground.soils` fills; some may be empty. Neighbours share their points.
+    """The part of the box that each of `ground.soils` fills; some may be empty. Neighbours share points.
 
     The box must hold the bodies and any surface that is not level. No holes are cut for buried conductors.
     """
