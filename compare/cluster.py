@@ -31,7 +31,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise UnsupportedError("scheduler: dask is missing; pip install 'earthline[cluster]'") from None
+            raise UnsupportedError("scheduler: dask is missing; pip install 'dask[distributed]'") from None
         # Its faults reach the user as one message from here, not as logged tracebacks too.
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         if not address.strip():

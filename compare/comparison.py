@@ -16,7 +16,8 @@ from ..model.case import Case
 from ..reduction import Reduction
 from ..registry import get_method
 from ..registry import methods as every_method
-from ..solving import check_rtol
+from ..result_tables import tidy_csv
+from ..solving import check_rtol, methods_for
 from .comparison_tables import TIDY_COLUMNS, agreement_table, error_table, tidy_rows
 from .report import Report, Reportable, unique
 from .scoring import CaseComparison, Entry
@@ -28,12 +29,11 @@ from .solves import (
     Tally,
     attempt,
     chosen_methods,
-    references,
     solve_case,
     unwatched,
 )
-from .tables import Table, tidy_csv
-from .verdict import Score, verdict
+from .tables import Table
+from .verdict import BANDS, Score, verdict
 from .wording import counted, hertz, listed, scientific, share
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ class Comparison(Reportable):
 
     def verdict(self) -> list[str]:
         sentences = [*self._against_limit(), *verdict(self._scores(), self._reference(), self.tolerance)]
-        return sentences + list(self._on_estimates())
+        return [*sentences, *self._on_capacitance(), *self._on_estimates()]
 
     def tables(self) -> list[Table]:
         tables = [*map(error_table, self.cases), agreement_table(self.cases)]
@@ -151,6 +151,18 @@ class Comparison(Reportable):
             yield f"The limit of {share(self.tolerance)} is missed by {listed(names)}."
         elif any(entry.status == "ok" for compared in self.cases for entry in compared.entries):
             yield f"Every method that applies is within the limit of {share(self.tolerance)}."
+
+    def _on_capacitance(self) -> Iterator[str]:
+        """The error is that of R and L, so a method that is clearly worse in C needs a word of its own."""
+        series: dict[str, float] = {}
+        shunt: dict[str, float] = {}
+        for compared in self.cases:
+            for entry, _ in compared.solved:
+                series[entry.label] = max(series.get(entry.label, 0.0), entry.error.max())
+                shunt[entry.label] = max(shunt.get(entry.label, 0.0), entry.errors["C"].max())
+        if worse := [name for name, error in shunt.items() if error > max(2 * series[name], BANDS[0])]:
+            largest = share(max(shunt[name] for name in worse))
+            yield f"Those errors are of R and L. In C, the error of {listed(worse)} reaches {largest}."
 
     def _on_estimates(self) -> Iterator[str]:
         holding: Counter[str] = Counter()
@@ -223,7 +235,7 @@ def solve_reference(case: Case, named: Method | None, options: Options) -> tuple
     """The named method's result, or the most accurate one to be had; and the outcome of each one tried."""
     outcomes: dict[str, Outcome] = {}
     reasons = []
-    for method in references([case]) if named is None else [named]:
+    for method in methods_for(case) if named is None else [named]:
         outcome = outcomes[method.name] = attempt(partial(solve_case, case, method, options.for_reference))
         if isinstance(outcome, Solved):
             return outcomes, outcome

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ..files.conductors import surface_under
 from ..model.case import Case
 
 
@@ -19,7 +18,7 @@ def flat_stand_in(case: Case) -> Case:
     top_soil = ground["layer"][0] if "layer" in ground else ground
     data["ground"] = {key: top_soil[key] for key in top_soil if key not in ("thickness", "surface", "body")}
     tables = {table["name"]: table for table in data["conductor"]}
-    under = {name: surface_under(table["x"], case.ground) for name, table in tables.items()}
+    under = {name: case.ground.top(table["x"]) for name, table in tables.items()}
     for name, table in tables.items():
         carrier = next(
             conductor for conductor in case.conductors if (conductor.bundle or conductor.name) == name

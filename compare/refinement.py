@@ -17,13 +17,14 @@ from ..method import Method
 from ..model.case import Case
 from ..registry import get_method
 from ..result import Result
+from ..result_tables import tidy_csv
 from ..solving import check_rtol, solve_quietly
 from .charts import Axis, Curve, line_chart
 from .comparison import CaseLike, as_case, solve_reference
 from .report import Drawing, Report, Reportable, Section
 from .sections import command_line, cross_section, inputs_section
 from .solves import Failure, Options, Tally, attempt, chosen_methods, unwatched
-from .tables import MISSING, Table, tidy_csv
+from .tables import MISSING, Table
 from .wording import duration, scientific, share
 
 if TYPE_CHECKING:
@@ -186,9 +187,8 @@ def convergence(
         for level in asked or range(1, _TOP_LEVEL.get(solver.name, _USUAL_TOP_LEVEL) + 1)
     ]
     progress(0, len(plan) + 1, "the reference")
-    truth = solve_reference(case, None if reference is None else get_method(reference), Options(rtol))[
-        1
-    ].result
+    standard = None if reference is None else get_method(reference)
+    truth = solve_reference(case, standard, Options(rtol))[1].result
     steps: list[Step] = []
     for solver, level in plan:
         progress(len(steps) + 1, len(plan) + 1, f"{solver.name} level {level}")

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from ..errors import EarthlineError, InputError
+from ..errors import EarthlineError, InputError, unexpected
 from ..method import DEFAULT_RTOL, Method
 from ..model.case import Case
-from ..registry import get_method, methods
+from ..registry import get_method
 from ..result import Result
 from ..solving import solve_quietly
 from .flatten import flat_stand_in
@@ -67,7 +67,7 @@ def attempt(task: Callable[[], Value]) -> Value | Failure:
     except EarthlineError as fault:
         return Failure("failed", str(fault))
     except Exception as fault:
-        return Failure("failed", f"{type(fault).__name__}: {fault}")
+        return Failure("failed", unexpected(fault))
 
 
 def run_here(tasks: Iterable[tuple[Tag, Callable[[], Value]]]) -> Iterator[tuple[Tag, Value | Failure]]:
@@ -123,14 +123,3 @@ def chosen_methods(given: str | Method | Iterable[str | Method]) -> list[Method]
     if not found:
         raise InputError("methods: name at least one method")
     return list(found.values())
-
-
-def references(cases: Sequence[Case]) -> Iterator[Method]:
-    """The methods that take all these cases as they are, the most accurate first."""
-    # Asking `exact` first saves loading every back-end for a comparison of formulas.
-    exact = get_method("exact")
-    if all(exact.refusal(case) is None for case in cases):
-        yield exact
-    for method in methods():
-        if method is not exact and all(method.refusal(case) is None for case in cases):
-            yield method

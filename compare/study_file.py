@@ -9,7 +9,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -17,18 +17,17 @@ from pydantic import Field
 from ..errors import InputError, UnsupportedError
 from ..files import limits
 from ..files.casefile import load
-from ..files.keys import Name, OneOrMany, Table, Whole, validate
+from ..files.keys import FormatVersion, Name, OneOrMany, Table, Whole, validate
 from ..files.text import find_file, read_toml
 from ..method import DEFAULT_RTOL, Method
 from ..model.case import Case
 from ..reduction import Reduction
 from ..registry import get_method
-from ..solving import check_rtol
+from ..solving import check_rtol, methods_for
 from ..units import Ratio, parse_quantity
-from .solves import Options, chosen_methods, references
+from .solves import Options, chosen_methods
 from .variables import MOST_COMBINATIONS, Variable, cell, varied_keys
 
-FORMAT = 1
 _MOST_ROWS = 100_000_000
 _PROBES = 24
 _MOST_TRIES = 1000
@@ -40,7 +39,7 @@ class _Sample(Table):
 
 
 class _StudySpec(Table):
-    format: Literal[1] = 1
+    format: FormatVersion = 1
     case: Any
     methods: Annotated[list[Any], OneOrMany]
     reference: Name | None = None
@@ -216,7 +215,7 @@ def _variables(spec: _StudySpec, case: Case) -> tuple[Variable, ...]:
 
 def _reference(name: str | None, probes: Sequence[Case]) -> Method:
     if name is None:
-        for method in references(probes):
+        for method in methods_for(*probes):
             return method
         raise UnsupportedError("reference: no method takes every case of this study; name one")
     method = get_method(name)

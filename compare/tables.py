@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import csv
 import html
-import io
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-
-from ..result_tables import csv_text
 
 MISSING = "–"
 
@@ -132,14 +128,6 @@ def document(form: str, tables: Iterable[Table], sentences: Sequence[str]) -> st
         "html": (Table.to_html, lambda text: f"<p>{html.escape(text)}</p>"),
     }[form]
     return "\n\n".join([*map(render, tables), "\n".join(map(sentence, sentences))]).rstrip() + "\n"
-
-
-def tidy_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Numbers in full and names as text, whatever a spreadsheet would make of them."""
-    text = io.StringIO()
-    guarded = ([csv_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows([columns, *guarded])
-    return text.getvalue()
 
 
 def one_line(text: str) -> str:

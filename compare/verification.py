@@ -27,7 +27,7 @@ from .pool import Pool, worker_count
 from .report import Report, Reportable, Section, check_figure_format
 from .scoring import CaseComparison, differences
 from .sections import command_line
-from .solves import NOT_APPLICABLE, Options, Outcome, Solved, Tally, solve_case, unwatched
+from .solves import NOT_APPLICABLE, Failure, Options, Outcome, Solved, Tally, solve_case, unwatched
 from .study_folder import MANIFEST
 from .tables import MISSING, Table
 from .wording import counted, listed, scientific, share
@@ -50,7 +50,12 @@ class Verification(Reportable):
     @property
     def warnings(self) -> list[str]:
         """What the methods warned of, and the solves and pictures that failed."""
-        return [*self.comparison.warnings, *self.undrawn]
+        # The paper uses its formulas outside their range, and its tables show what that costs.
+        cases = tuple(
+            replace(case, entries=tuple(e for e in case.entries if e.method in _BACKENDS or e.result is None))
+            for case in self.comparison.cases
+        )
+        return [*replace(self.comparison, cases=cases).warnings, *self.undrawn]
 
     @property
     def limit(self) -> float:
@@ -106,9 +111,7 @@ class Verification(Reportable):
             *(case_section(compared) for compared in cases),
             *closing_sections(cases, command_line("verify", rtol=self.comparison.options.rtol)),
         ]
-        return Report(
-            "Earthline verification", self.verdict(), sections, self.comparison.warnings, self.passed
-        )
+        return Report("Earthline verification", self.verdict(), sections, self.warnings, self.passed)
 
     def _gap_table(self) -> Table:
         rows = []
@@ -147,6 +150,8 @@ def verify(
             raise InputError(
                 f"{folder} holds a study, whose report would be overwritten; choose another folder"
             )
+        if Path(folder).is_file():
+            raise InputError(f"{folder} is a file; the output must be a folder")
         Path(folder).mkdir(parents=True, exist_ok=True)
     cases, options = canonical_cases(), Options(rtol)
     plan = [(name, method) for name in cases for method in _methods(name)]
@@ -160,6 +165,7 @@ def verify(
         for key, outcome in pool.run(tasks):
             outcomes[key] = outcome
             progress(len(outcomes), len(plan), "solving")
+        _require_backends(outcomes)
         compared = (
             _compared(name, case, {method: outcomes[name, method] for method in _methods(name)})
             for name, case in cases.items()
@@ -178,6 +184,14 @@ def _methods(case: str) -> Iterator[str]:
         yield "mom-cosine"
     if formula := PRINTED[case].formula:
         yield formula
+
+
+def _require_backends(outcomes: Mapping[tuple[str, str], Outcome]) -> None:
+    """A back-end that fails alike on every case cannot run on this machine, which is no disagreement."""
+    for method in _BACKENDS:
+        first, *others = (outcomes[name, method] for name in PRINTED)
+        if isinstance(first, Failure) and all(other == first for other in others):
+            raise UnsupportedError(f"verify needs {method}, which cannot run: {first.cause}")
 
 
 def _compared(name: str, case: Case, outcomes: Mapping[str, Outcome]) -> CaseComparison:

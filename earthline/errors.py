@@ -15,3 +15,11 @@ class UnsupportedError(EarthlineError):
 
 class EarthlineWarning(UserWarning):
     """A result was computed, but deserves less trust than was asked for."""
+
+
+def unexpected(fault: BaseException) -> str:
+    """One line on any other exception, which must not be taken for a complaint about the input."""
+    return (
+        "this is a fault in the program (Earthline or a plugin), not in your input: "
+        f"unexpected {type(fault).__name__}: {' '.join(str(fault).split())}"
+    )

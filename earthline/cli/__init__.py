@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ..errors import EarthlineError, EarthlineWarning, InputError
+from ..errors import EarthlineError, EarthlineWarning, InputError, unexpected
 from ..version import VERSION
 from .common import tell, warn
 
@@ -146,7 +146,4 @@ def _describe(fault: Exception) -> str:
         return f"{fault.filename}: {fault.strerror}" if fault.filename else str(fault)
     if isinstance(fault, MemoryError):
         return "out of memory; loosen --rtol, or use fewer conductors or frequencies"
-    return (
-        f"this is a fault in the program (Earthline or a plugin), not in your input: unexpected "
-        f"{type(fault).__name__}: {' '.join(str(fault).split())}. Set EARTHLINE_DEBUG=1 to see where"
-    )
+    return f"{unexpected(fault)}. Set EARTHLINE_DEBUG=1 to see where"

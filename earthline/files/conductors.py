@@ -19,7 +19,7 @@ def build_conductors(spec: ConductorSpec, ground: Ground | None) -> list[Conduct
     """The conductor, or each one of its bundle, at its mean height along the span."""
     where = f"conductor {spec.name!r}"
     shape, material = _shape_and_material(spec, where)
-    y = spec.y if spec.y is not None else (spec.height or 0.0) + surface_under(spec.x, ground)
+    y = spec.y if spec.y is not None else (spec.height or 0.0) + (ground.top(spec.x) if ground else 0.0)
     phase = spec.phase or spec.name
     earthed = phase.lower() == EARTHED
     offsets = _bundle_offsets(spec.bundle) if spec.bundle else [0j]
@@ -118,14 +118,6 @@ def _bundle_offsets(bundle: BundleSpec) -> list[complex]:
     offsets = bottom_left * _ring(bundle.count, 1 / (2 * math.sin(half_step)))
     # Rounding keeps a level side exactly level.
     return [complex(offset) for offset in bundle.spacing * offsets.round(14)]
-
-
-def surface_under(x: float, ground: Ground | None) -> float:
-    """The surface's y. Right over a cliff, that of its top."""
-    if ground is None:
-        return 0.0
-    along, up = ground.skyline.T
-    return float(max([ground.level(np.array([x]))[0], *up[along == x]]))
 
 
 def _phasor(spec: CurrentSpec | VoltageSpec) -> complex:

@@ -91,6 +91,11 @@ class Ground:
         x = np.asarray(x, dtype=float)
         return np.where(x < along[0], up[0], np.where(x > along[-1], up[-1], self.surface.level(x)))
 
+    def top(self, x: float) -> float:
+        """The y that a conductor's `height` counts from: the surface's, or over a cliff that of its top."""
+        along, up = self.skyline.T
+        return float(max([self.level(np.array([x]))[0], *up[along == x]]))
+
 
 def _between(surface: Surface, start: RealArray, end: RealArray) -> RealArray:
     """Points on the surface strictly between two corners, enough to follow it closely."""

@@ -84,7 +84,6 @@ class Browser:
         shell = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh"]
         flags = [
             "--headless",
-            "--no-sandbox",
             "--disable-gpu",
             "--disable-dev-shm-usage",
             "--hide-scrollbars",
@@ -95,6 +94,8 @@ class Browser:
             "--no-proxy-server",
         ]
         flags += ["--remote-debugging-pipe", f"--user-data-dir={profile}"]
+        # Chromium cannot start its sandbox as root.
+        flags += ["--no-sandbox"] * (os.geteuid() == 0)
         self._process = subprocess.Popen(
             [*shell, program, *flags], stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )

@@ -173,3 +173,16 @@ def test_bad_options_are_refused_before_any_work(flat_file, capsys, options, mes
     output = capsys.readouterr()
     assert message in output.err
     assert not output.out
+
+
+def test_the_verdict_tells_of_a_capacitance_that_is_further_off(wire):
+    class Inflated(earthline.Method):
+        name, citation, assumptions = "inflated", "none", "those of exact"
+
+        def solve(self, problem):
+            true = earthline.solve(problem.case, "exact")
+            return earthline.Solution(true.Z, 1.05 * true.Y)
+
+    case = earthline.Case.from_dict(wire())
+    assert "In C, the error of inflated reaches 5 %." in " ".join(compare(case, Inflated()).verdict())
+    assert "In C" not in " ".join(compare(case, "deri").verdict())

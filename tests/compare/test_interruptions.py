@@ -128,7 +128,10 @@ def test_each_failure_is_recorded_with_its_cause_and_the_rest_go_on(start, study
     assert "3 s" in causes["400", "timed out"]
     assert "signal 6" in causes["300", "crashed"]
     assert "the mesher gave up" in causes["300", "crashed"]
-    assert causes["200", "failed"] == "ZeroDivisionError: a singular cell"
+    assert causes["200", "failed"] == (
+        "this is a fault in the program (Earthline or a plugin), not in your input: "
+        "unexpected ZeroDivisionError: a singular cell"
+    )
     assert "must be positive" in causes["-1", "invalid"]
     results = csv.DictReader((tmp_path / "out" / "results.csv").read_text().splitlines())
     assert {row["ground.resistivity"] for row in results} == {"100"}

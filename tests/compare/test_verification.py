@@ -23,12 +23,12 @@ TRUE_R = {
 }
 
 
-def test_the_back_ends_agree_and_the_paper_s_misprints_show(tmp_path, monkeypatch, capsys, browser):
+def test_the_back_ends_agree_and_the_paper_s_misprints_show(tmp_path, monkeypatch, capsys, request):
     monkeypatch.chdir(tmp_path)
     assert run(["verify"]) == 0
     output, folder = capsys.readouterr(), tmp_path / "verification"
     assert "PASSED" in output.out
-    assert "not drawn" not in output.err
+    assert "warning" not in output.err
     assert "the furthest is R of layered-2 at 50 Hz, by 17 %" in output.out
     cases = json.loads((folder / "results.json").read_text())["cases"]
     for method in ("fem", "mom"):
@@ -46,6 +46,8 @@ def test_the_back_ends_agree_and_the_paper_s_misprints_show(tmp_path, monkeypatc
     assert [float(row[-2]) for row in rows] == pytest.approx([float(row[-1]) for row in rows], abs=1.1e-4)
     assert len(list(folder.glob("figures/*-current-density.png"))) == 8
     assert len(list(folder.glob("tables/table-?.tex"))) == 4
+    # Asked for last, so that all the above is checked on a machine with no browser too.
+    browser = request.getfixturevalue("browser")
     browser.open(folder / "report.html", 360)
     assert not browser.seen("Log.entryAdded")
     assert browser.evaluate("[...document.images].every(image => image.naturalWidth)")
