@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ HIGHEST_ORDER = 6
 _FINEST_LEVEL = 3
 # Each order leaves less than a fifth of the last one's error, and mostly a tenth.
 _STEP_SHARE = 0.25
-MODEL_SHARE = 0.05
+_MODEL_SHARE = 0.05
 """The part of the tolerance that the reduced model may use."""
 
 
@@ -39,7 +39,7 @@ class Converged:
 
 def converge(problem: Problem, section: Section, least_level: int = 0) -> Converged:
     """Refine until `problem.rtol` is met or the budget is spent."""
-    first = 2 if problem.rtol >= 1e-3 else 3 if problem.rtol >= 3e-5 else 4
+    first = 2 if problem.rtol >= 3e-3 else 3 if problem.rtol >= 3e-5 else 4
     level = least_level
     while level < _FINEST_LEVEL and Fineness(level).floor > problem.rtol / 4:
         level += 1
@@ -66,20 +66,41 @@ def _on_one_mesh(problem: Problem, section: Section, fineness: Fineness, first: 
 def _series(
     problem: Problem, section: Section, meshes: Meshes, fineness: Fineness, order: int
 ) -> tuple[ComplexArray, Estimate, int, int]:
-    def at(order: int, share: float = MODEL_SHARE) -> tuple[ComplexArray, RealArray, int]:
+    count, padded = len(problem.s), replace(problem, s=_with_neighbours(problem.s))
+
+    def at(order: int, share: float = _MODEL_SHARE) -> tuple[ComplexArray, RealArray, int]:
         system = EddySystem(section, meshes.current, order)
         problem.progress(f"fem: order {order}, {system.size:,} unknowns")
-        result = sweep(system, problem, share * max(problem.rtol, fineness.floor))
+        result = sweep(system, padded, share * max(problem.rtol, fineness.floor))
         return result.impedance, result.model_error, system.size
 
-    impedance = at(order, 4 * MODEL_SHARE)[0]
+    impedance = at(order, 4 * _MODEL_SHARE)[0]
     while True:
         order += 1
         coarse, (impedance, model_error, unknowns) = impedance, at(order)
-        estimate = Estimate(_STEP_SHARE * (impedance - coarse), model_error + fineness.floor)
-        met = estimate.error(impedance, problem.reduction).max() <= problem.rtol
+        spread = _STEP_SHARE * (impedance - coarse)
+        errors = problem.series_error(impedance + spread, impedance)
+        # The errors of two orders may cross at one frequency, but not at its neighbours as well.
+        crossing = np.maximum(0.8 * _largest_nearby(errors, padded.s) - errors, 0)
+        estimate = Estimate(spread[:count], (crossing + model_error + fineness.floor)[:count])
+        met = estimate.error(impedance[:count], problem.reduction).max() <= problem.rtol
         if met or not _may_rise(order, len(meshes.current), problem):
-            return impedance, estimate, unknowns, order
+            return impedance[:count], estimate, unknowns, order
+
+
+def _with_neighbours(s: ComplexArray) -> ComplexArray:
+    """The frequencies, and then a lower one for each that has no other within an octave."""
+    sizes = np.sort(np.abs(s))
+    bounds = np.searchsorted(sizes, np.abs(s)[:, None] * [0.5, 0.8, 1.25, 2])
+    lonely = (bounds[:, 0] == bounds[:, 1]) & (bounds[:, 2] == bounds[:, 3])
+    return np.append(s, s[lonely] / 1.6)
+
+
+def _largest_nearby(values: RealArray, s: ComplexArray) -> RealArray:
+    """For each frequency, the largest value within an octave."""
+    order = np.argsort(np.abs(s))
+    bounds = np.searchsorted(np.abs(s)[order], np.abs(s)[:, None] * [0.5, 2])
+    return np.array([values[order[low:high]].max() for low, high in bounds])
 
 
 def _shunt(

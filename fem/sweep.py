@@ -13,7 +13,7 @@ from .budget import MEMORY
 from .eddy import EddySystem
 from .projection import Probe, Projection
 
-_ZONE_DECADES = 2.05
+_ZONE_DECADES = 2.25
 _MOST_ROUNDS = 40
 _DERIVATIVES = 2
 _FACTOR_BYTES = 900
@@ -45,7 +45,7 @@ def _bands(
     """One reduced model if it fits in memory, else one for each half of the band."""
     zones, rows = _zones(s), system.sources.shape[1]
     memory = system.size * len(zones) * (_FACTOR_BYTES + 8 * 10 * rows) * (2 if system.term_count > 1 else 1)
-    few = 3 * len(zones) if rows > 8 or system.term_count > 1 else 1
+    few = 4 * len(zones) if rows > 8 or system.term_count > 1 else 1
     if len(s) <= few or (len(zones) == 1 and memory > MEMORY):
         return [solve_directly(system, one, probe) for one in s]
     if memory > 0.7 * MEMORY and len(zones) > 1:

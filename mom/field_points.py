@@ -20,8 +20,8 @@ def refuse_points_in_conductors(case: Case, points: ComplexArray) -> None:
         if within.any():
             point = points[within][0]
             raise UnsupportedError(
-                f"the point ({point.real:g}, {point.imag:g}) lies inside {conductor.name}, its coating or its bore, "
-                "where mom gives no field; use fem"
+                f"the point ({point.real:g}, {point.imag:g}) lies inside {conductor.name}, "
+                "its coating or its bore, where mom gives no field; use fem"
             )
 
 

@@ -128,7 +128,7 @@ class Projection:
         return (impedance + impedance.transpose(0, 2, 1)) / 2, solution
 
     def residual(self, index: int, solution: ComplexArray) -> RealArray:
-        """Real vectors that span what the model's answer leaves of the cells' equations."""
+        """The real and imaginary parts of what the model's answer leaves of the cells' equations."""
         system, count, size = self._system, self._count, self.size
         weights, moments, drops = np.split(solution, [size, size + system.multipoles.size])
 
@@ -138,11 +138,12 @@ class Projection:
         resistances = self._resistivities[index, system.owners] * system.shapes
         residual = times(system.terminals[:count], drops) - resistances[:, None] * times(self.basis, weights)
         residual -= times(self._potentials[:count], weights) + times(system.kernel[:count, count:], moments)
-        parts = residual.view(float)
-        values, vectors = np.linalg.eigh(parts.T @ (parts / (self._diagonal[:, None] + 1e-2)))
-        return np.asarray(
-            parts @ vectors[:, values > (1e-8 if system.parts.dispersive else 1e-4) * values[-1]]
-        )
+        return np.asarray(residual.view(float))
+
+    def dominant(self, residuals: RealArray) -> RealArray:
+        """The few mixtures of these residuals that hold nearly all of their energy."""
+        values, vectors = np.linalg.eigh(residuals.T @ (residuals / (self._diagonal[:, None] + 1e-2)))
+        return np.asarray(residuals @ vectors[:, values > 1e-3 * values[-1]])
 
     def _mid_band(self, chosen: IndexArray) -> RealArray:
         """Each cell's resistance at the geometric mean of these frequencies, taken as real."""

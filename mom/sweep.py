@@ -60,7 +60,8 @@ def sweep(system: System, s: ComplexArray, tolerance: float, measure: Measure = 
             earlier_size, earlier = model.size, impedance
             # With constant soil, one frequency's residual serves all.
             chosen = range(len(watched)) if system.parts.dispersive else [worst]
-            model.extend(solve(np.hstack([model.residual(watched[k], solutions[k]) for k in chosen])))
+            residuals = np.hstack([model.residual(watched[k], solutions[k]) for k in chosen])
+            model.extend(solve(model.dominant(residuals)))
             impedance, solutions = model.solve(watched)
             change = measure(earlier, impedance)
             if change.max() <= tolerance or model.size == earlier_size:
