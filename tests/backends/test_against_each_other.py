@@ -29,6 +29,9 @@ def with_bodies(*bodies):
 ANGLE = {"name": "a", "x": 0, "y": 0, "conductivity": 5.7e7} | {
     "points": [[0, 0], [0.05, 0], [0.05, 0.01], [0.01, 0.01], [0.01, 0.05], [0, 0.05]]
 }
+HALF_RAIL = [[0.07, 0], [0.07, 0.012], [0.01, 0.03], [0.01, 0.11], [0.035, 0.12], [0.035, 0.16]]
+RAIL = {"name": "a", "x": 0, "y": 0.3, "points": HALF_RAIL + [[-x, y] for x, y in HALF_RAIL[::-1]], **STEEL}
+LAKE = {"resistivity": 1000, "permittivity": 80, "points": [[-20, 0], [-10, -8], [10, -8], [20, 0]]}
 SQUARE = {"resistivity": 5, "points": [[0, -5], [4, -5], [4, -1], [0, -1]]}
 RIVER_VALLEY = layers(30, 5, 300, 20, 3000) | {
     "surface": {"kind": "parabola", "width": 200, "height": -40},
@@ -52,6 +55,11 @@ CONDUCTORS = {
         wire("a", 0, 0.001, y=0, **coat(5e-4)), wire("b", 0.003, 0.001, y=0, **coat(5e-4)), hertz=[1e6]
     ),
     "a steel bar": in_air(bar("a", 0, 0, 0.04, 0.02, **STEEL), wire("b", 0.05, y=0.02), hertz=[1e-3, 50]),
+    "a steel angle": in_air(ANGLE | STEEL, bar("b", 0.04, 0.04, 0.02, 0.01)),
+    "a steel rail under a wire": over(SOIL, RAIL, wire("b", y=6)),
+    "a printed track over its plane": in_air(
+        bar("a", 0, 0, 0.05, 3.5e-5), bar("b", 0, 0.0016, 0.1, 3.5e-5), hertz=[1e3, 1e6]
+    ),
     "a buried bar": over(SOIL, bar("a", 0, -1, 0.05, 0.01, **coat(0.003))),
 }
 GROUNDS = {
@@ -68,6 +76,13 @@ GROUNDS = {
     "a coated pipe across an interface": over(
         layers(1, 2, 300), wire(radius=0.2, y=-2.05, inner_radius=0.19, **STEEL, **coat(0.01)), hertz=[1e3]
     ),
+    "a wire in a trench": over(
+        {"resistivity": 1, "surface": profile((-0.2, 0), (-0.2, -3), (0.2, -3), (0.2, 0))},
+        wire(y=-2),
+        hertz=[1e5],
+    ),
+    "a tunnel": over({"resistivity": 1, "body": [disc(0, -4, 3, 1e12)]}, wire(y=5), hertz=[1e4]),
+    "a lake with displacement current": over({"resistivity": 1000, "body": [LAKE]}, wire(y=10), hertz=[1e6]),
     "a bare pipe": over(with_bodies(disc(10, -2, 0.3, 2e-7)), hertz=[1e5]),
     "a wire within a body half above ground": over(
         with_bodies(disc(0, 0, 2)), wire(y=0, radius=0.01, **coat(0.005))

@@ -39,6 +39,13 @@ IN_AIR = {
     "a core off centre": in_air(
         wire("core", 0.008, 0.008, y=0), wire("tube", 0, 0.024, y=0, inner_radius=0.02), hertz=[50, 5e3]
     ),
+    "a core in a sheath in steel armour, returning by the core": in_air(
+        wire("sheath", 0, 0.014, y=0, inner_radius=0.013),
+        wire("armour", 0.001, 0.025, y=0, inner_radius=0.02, **STEEL),
+        wire("core", 0.002, 0.005, y=0, **coat(0.003)),
+        hertz=[50, 1e5],
+    ),
+    "a datasheet wire in a tube": in_air(DATASHEET, wire("tube", 0.005, 0.03, y=10, inner_radius=0.025)),
     "two cores in a steel pipe": in_air(
         wire("a", -0.025, y=-0.03, **coat(0.008)),
         wire("b", 0.025, y=-0.03, **coat(0.008)),
@@ -64,6 +71,14 @@ OVER_GROUND = {
         hertz=[1e4],
     ),
     "displacement current": over({"resistivity": 1000, "permittivity": 10}, hertz=[1e6]),
+    "displacement current in one layer": over(
+        {"layer": [{"resistivity": 3000, "permittivity": 10, "thickness": 8}, {"resistivity": 50}]},
+        wire(y=10),
+        hertz=[1e6],
+    ),
+    "a wire half a millimetre under the surface": over(
+        {"resistivity": 1}, wire(y=-0.0205, **coat(0.005)), hertz=[1e5]
+    ),
     "a soil law": over({"resistivity": 1000, "model": "alipio-visacro"}, hertz=[1e5]),
 }
 
@@ -93,3 +108,17 @@ def test_a_long_even_slope_is_flat_ground_turned(method):
     slope = {"resistivity": 10, "surface": profile((-2000, -1000), (2000, 1000))}
     result = solve(over(slope, wire(y=10 * np.hypot(1, 0.5)), hertz=[1e5]), method, 1e-3)
     assert_true(result, solve(over({"resistivity": 10}, wire(y=10), hertz=[1e5]), "exact"), 1e-3, 1e-5)
+
+
+@both_methods
+def test_a_steel_polygon_of_many_sides_is_a_round_wire(method):
+    turns = 2 * np.pi * np.arange(96) / 96
+    same_area = 0.005 * np.sqrt(turns[1] / np.sin(turns[1]))
+    points = (same_area * np.column_stack([np.cos(turns), np.sin(turns)])).tolist()
+    other, hertz = wire("b", 0.03, y=0), [1e-3, 50]
+    result = solve(
+        in_air({"name": "a", "x": 0, "y": 0, "points": points, **STEEL}, other, hertz=hertz), method, 1e-3
+    )
+    assert_true(
+        result, solve(in_air(wire("a", 0, 0.005, y=0, **STEEL), other, hertz=hertz), "exact"), 1e-3, 2e-5
+    )

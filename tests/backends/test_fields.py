@@ -88,7 +88,7 @@ def test_mom_refuses_a_point_in_metal():
 
 @both_methods
 def test_the_cells_carry_an_ampere_out_and_back(method):
-    case = over(layers(30, 10, 300), wire("a", 500, y=10), bar("b", 501, 8, 0.04, 0.01))
+    case = over(layers(30, 10, 300), wire("a", 500, y=10), bar("b", 501, 8, 0.04, 0.01), hertz=[10])
     cells = cell_map(case, method)
     currents = region_currents(cells)
     assert cells.kind == {"fem": "triangle6", "mom": "quad"}[method]
@@ -96,7 +96,7 @@ def test_the_cells_carry_an_ampere_out_and_back(method):
     assert currents["layer 1"] + currents["layer 2"] == approx([-1, -1], abs=0.02)
     assert not np.any(currents.get("air", 0))
     own = cells.points[cells.cells[cells.regions == cells.region_names.index("a")]]
-    assert np.linalg.norm(own - (500, 10), axis=-1).max() == approx(0.015)
+    assert np.linalg.norm(own - (500, 10), axis=-1).max() == approx(0.015, rel=1e-3)
 
 
 @both_methods

@@ -2,7 +2,19 @@
 
 import numpy as np
 import pytest
-from backends.support import EXACT_ERROR, HILL, SOIL, assert_exact, both_methods, over, solve, two_wires, wire
+from backends.support import (
+    EXACT_ERROR,
+    HILL,
+    SOIL,
+    assert_exact,
+    assert_true,
+    both_methods,
+    in_air,
+    over,
+    solve,
+    two_wires,
+    wire,
+)
 
 from earthline.accuracy import impedance_error, matrix_error
 from earthline.solving import pose
@@ -30,6 +42,19 @@ def test_a_sweep_over_a_hill_gives_what_single_solves_give(method):
     for k in (4, 23):
         single = solve(over(HILL, hertz=hertz[[k]]), method, 1e-3)
         assert impedance_error(sweep.Z[k], single.Z[0]) <= sweep.error[k] + single.error[0]
+
+
+def test_mom_meets_its_tolerance_at_each_decade_over_a_hill():
+    case = over(HILL, hertz=np.geomspace(1, 1e6, 7))
+    assert_true(solve(case, "mom"), solve(case, "fem", 1e-5), 1e-4, 1e-5)
+
+
+def test_fems_estimate_holds_where_two_orders_cross():
+    # At one of these frequencies, orders 2 and 3 give nearly the same R by chance.
+    wires = wire("a", 0, 0.006523, y=0), wire("b", 0.014329, 0.006065, y=0)
+    case = in_air(*wires, hertz=np.geomspace(3148, 1e6, 5))
+    result = solve(case, "fem", 1e-3)
+    assert (impedance_error(result.Z, solve(case, "exact").Z) <= 2 * result.error).all()
 
 
 @both_methods
