@@ -12,16 +12,16 @@ _BYTES_AN_UNKNOWN = 2600
 
 def direct_memory(cells: int, order: int, conductors: int) -> float:
     """The bytes that a solve at one frequency takes."""
-    return cells * order**2 / 2 * (_BYTES_AN_UNKNOWN * max(order / 4, 0.8) + 48 * conductors)
+    return cells * order**2 / 2 * (_BYTES_AN_UNKNOWN * max(order / 4, 0.8) + 130 * conductors)
 
 
 def check_size(section: Section, edges: int, order: int) -> None:
     """Refuse a case whose outline alone shows that it cannot be solved at this order."""
     count = len(section.conductors)
     needed = direct_memory(8 * edges + 250 * count, order, count)
-    if needed > 2 * MEMORY:
+    if needed > 1.25 * MEMORY:
         raise UnsupportedError(
             f"this case is too large for fem: its {count} conductors and {edges} boundary edges would take "
-            f"about {needed / 1e9:.0f} GB. Loosen rtol, thin out the profile or polygons, or model fewer "
+            f"about {needed / 1e9:.1f} GB. Loosen rtol, thin out the profile or polygons, or model fewer "
             "conductors"
         )

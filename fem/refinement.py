@@ -55,7 +55,7 @@ def converge(problem: Problem, section: Section, least_level: int = 0) -> Conver
 
 def _on_one_mesh(problem: Problem, section: Section, fineness: Fineness, first: int) -> Converged:
     problem.progress("fem: meshing")
-    meshes = make_meshes(section, problem.s, fineness, min(first + 1, 4))
+    meshes = make_meshes(section, problem.s, fineness, 3)
     while first > 2 and not _may_rise(first, len(meshes.current), problem):
         first -= 1
     impedance, estimate, unknowns, order = _series(problem, section, meshes, fineness, first)

@@ -50,6 +50,7 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
     slenderness = np.minimum(cells.areas / (2 * cells.radii), cells.widths)[rows].mean(axis=-1)
     owners = system.owners[rows[..., 0]]
     heed = _heed(system)[rows[..., 0]]
+    remoteness = (np.abs(cells.centres) - cells.radii)[rows].min(axis=-1).clip(0)
     errors, leanings = np.zeros((2, len(index), 2))
     sums, sample = [], sampled(s)
     for k, resistivity, impedance in zip(
@@ -74,7 +75,9 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
             + _UNRESOLVED_WEIGHT
             * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
         )
-        left *= heed[..., None]
+        # No current flows this far out, and what shows there is round-off among very flat cells.
+        reach = 200 * (system.parts.size + depths.max())
+        left *= (heed / (1 + (remoteness / reach) ** 6))[..., None]
         totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
         leaning = np.take_along_axis(
             (last - first) / (last + first + 1e-300), totals.argmax(axis=-1)[..., None], -1

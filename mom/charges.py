@@ -115,7 +115,9 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
                 "conductors, or use fem"
             )
     panels = max(sum(len(surface.breaks) - 1 for surface in group) for group in groups)
-    levels = [n for n in ([level] if level else _LEVELS) if n * panels <= MOST_PANELS] or [2]
+    levels = [n for n in ([level] if level else _LEVELS) if n * panels <= MOST_PANELS]
+    if not levels:
+        raise UnsupportedError(f"level {level} needs too many panels of charge for mom; lower it")
     values: list[RealArray] = []
     outermost: list[Charges] = []
     for count, current in enumerate(levels, start=1):

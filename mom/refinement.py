@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray, Mask
+from ..accuracy import matrix_error
+from ..arrays import Array, ComplexArray, Mask, RealArray
 from ..errors import UnsupportedError
 from ..method import Estimate, Problem
 from .adaptation import Indicators, indicators, refined, sampled
@@ -61,7 +62,16 @@ def converge(
             return _in_two(problem, lower_half, watched, reader)
         result, found = _extrapolate(parts, patches, problem, reader, echo)
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
-        if found is None or full or error <= max(_MARGIN * problem.rtol, 2 * _TRUNCATION, 2.4 * echo):
+        if (
+            found is None
+            or full
+            or error
+            <= max(
+                _MARGIN * problem.rtol,
+                2 * _TRUNCATION,
+                2.4 * echo * _mutual_gain(problem, result.impedance).max(),
+            )
+        ):
             return result
         # The error falls about as the square of the number of patches, and each split adds up to three.
         count, excess = len(patches), error / (_MARGIN * problem.rtol)
@@ -143,12 +153,23 @@ def _extrapolate(
         floor = solved.model_error + 2 * system.multipoles.truncation + 1e-8
         if patches:
             found = indicators(system, solved, problem.s, level)
-            floor += _TRUNCATION + echo + _INDICATOR_SHARE * (3 / level) ** 4 * found.totals
+            floor += (
+                _TRUNCATION
+                + echo * _mutual_gain(problem, solved.impedance)
+                + _INDICATOR_SHARE * (3 / level) ** 4 * found.totals
+            )
         step = extrapolated(impedances[-2:], levels[-2:]) - extrapolated(impedances[-3:-1], levels[-3:-1])
         best, estimate = extrapolated(impedances[-3:], levels[-3:]), Estimate(_STEP_SHARE * step, floor)
         if estimate.error(best, problem.reduction).max() <= max(problem.rtol, 1.5 * floor.max()):
             break
     return Converged(best, estimate, system.unknowns, extrapolated(readings[-2:], levels[-2:])), found
+
+
+def _mutual_gain(problem: Problem, impedance: ComplexArray) -> RealArray:
+    """How much more an error of one size counts in the weakest mutual resistance than on the diagonal."""
+    resistance = problem.reduction.series(impedance).real
+    root = np.sqrt(np.abs(np.diagonal(resistance, axis1=1, axis2=2)))
+    return matrix_error(resistance + root[:, :, None] * root[:, None, :], resistance)
 
 
 def _in_two(problem: Problem, low: Mask, watched: ComplexArray | None, reader: Reader | None) -> Converged:
