@@ -34,7 +34,7 @@ def make_meshes(section: Section, s: ComplexArray, fineness: Fineness, order: in
     core = _core(section, fineness, order)
     decays = [region.wavenumbers(s).real.min() for region in section.regions if region.soil]
     reach = max([section.half_width, *(1 / decay for decay in decays)])
-    mesh = with_exterior(core, section, reach, fineness.far, 1 + 1.7 * fineness.growth)
+    mesh = with_exterior(core, section, reach, fineness.far, 1 + 1.3 * fineness.growth)
     layering = replace(fineness, level=fineness.level + 1) if section.waves else fineness
     return Meshes(graded_for_current(mesh, section, s, layering), graded_for_charge(mesh, section, fineness))
 
