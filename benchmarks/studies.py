@@ -36,7 +36,7 @@ methods = ["fem"]
 
 [vary]
 "ground.surface.height" = [-100, -60, -30, -10, 10, 30, 60, 100]
-"ground.resistivity" = {{ from = 10, to = 1e4, points = 4 }}
+"ground.resistivity" = {{ from = 10, to = 1e4, points = {points} }}
 """
 
 
@@ -83,9 +83,11 @@ def main() -> None:
         "study, 10,000 combinations", large, f"{large[1] / small[1]:.2f} times the memory; target: under 60 s"
     )
     row("the same over two layers", study(LAYERED_STUDY))
-    one, two = study(FEM_STUDY, "--jobs", "1"), study(FEM_STUDY, "--jobs", "2")
-    row("study, 32 combinations by fem, one job", one)
-    row("the same, two jobs", two, f"{one[0] / two[0]:.2f} times as fast; target: at least 1.6")
+    # Starting up and writing the report take a few seconds on one core, which only a short study feels.
+    for points in (4, 25):
+        one, two = (study(FEM_STUDY, "--jobs", jobs, points=points) for jobs in "12")
+        row(f"study, {8 * points} combinations by fem, one job", one)
+        row("the same, two jobs", two, f"{one[0] / two[0]:.2f} times as fast; target: at least 1.6")
 
 
 if __name__ == "__main__":

@@ -79,8 +79,8 @@ class EddySystem:
         )
         return np.asarray(sum(terms, (self.stiffness @ parts).view(vectors.dtype)))
 
-    def operator(self, coefficients: RealArray) -> Callable[[RealArray], RealArray]:
-        """`apply`, made ready for many uses with one set of coefficients."""
+    def operator(self, coefficients: Array) -> Callable[[Array], Array]:
+        """`apply` with the matrices summed first, which pays over many vectors."""
         matrix = self._sparse_part(coefficients)
         return lambda vectors: np.asarray(matrix @ vectors - coefficients[0] * self._mean_part(vectors))
 

@@ -77,8 +77,16 @@ def factor(matrix: Array) -> Callable[[Array], Array]:
         factors = splu(sparse.csr_array(matrix).T, "MMD_AT_PLUS_A", 0, relax=4, panel_size=4, options=options)
     except RuntimeError as fault:
         raise UnsupportedError(f"fem cannot solve on this case's mesh ({fault}); use mom") from fault
-    # SuperLU's transposed solve is the quicker for a few columns, and the slower for many.
-    return lambda loads: np.asarray(factors.solve(loads, "T" if loads.shape[1] < 4 else "N"))
+
+    def solve(loads: Array) -> Array:
+        # SuperLU's transposed solve is the quicker for a few columns, and many at once outgrow the cache.
+        if loads.shape[1] < 4:
+            return np.asarray(factors.solve(loads, "T"))
+        return np.hstack(
+            [factors.solve(part) for part in np.array_split(loads, -(-loads.shape[1] // 8), axis=1)]
+        )
+
+    return solve
 
 
 def _quadratic_mesh(triangles: Triangles) -> MeshTri2:

@@ -45,7 +45,8 @@ def _bands(
     """One reduced model if it fits in memory, else one for each half of the band."""
     zones, rows = _zones(s), system.sources.shape[1]
     memory = system.size * len(zones) * (_FACTOR_BYTES + 8 * 10 * rows) * (2 if system.term_count > 1 else 1)
-    few = 4 * len(zones) if rows > 8 or system.term_count > 1 else 1
+    # With many conductors, a zone's basis costs as much as several full solves.
+    few = max(len(zones) * max(min(rows // 3, 8), 4 * (system.term_count > 1)), 1)
     if len(s) <= few or (len(zones) == 1 and memory > MEMORY):
         return [solve_directly(system, one, probe) for one in s]
     if memory > 0.7 * MEMORY and len(zones) > 1:
@@ -60,7 +61,7 @@ def solve_directly(system: EddySystem, s: complex, probe: Probe) -> Sweep:
     coefficients = system.coefficients(one)[0]
     potentials = system.solver(coefficients)(system.sources)
     # This form is stationary, so the round-off of Woodbury's identity enters only squared.
-    linkage = potentials.T @ (2 * system.sources - system.apply(coefficients, potentials))
+    linkage = potentials.T @ (2 * system.sources - system.operator(coefficients)(potentials))
     return Sweep(system.impedance(one, linkage[None]), np.zeros(1), probe(potentials)[None])
 
 
