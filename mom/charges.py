@@ -18,6 +18,7 @@ from .surfaces import Surface, compartments
 
 MOST_PANELS = 7500
 _LEVELS = (1, 2, 3, 4, 6, 8, 12, 16, 24)
+_CHEAP_PANELS = 1200
 _FLOOR = 3e-6
 _NOWHERE = np.empty(0, dtype=complex)
 
@@ -132,7 +133,9 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
         )
         # The terms in 1/level³ and 1/level⁴ may cancel in either difference, but hardly in both.
         error = max(problem.shunt_error(latest, best), problem.shunt_error(earlier, best) / 4) + _FLOOR
-        if count >= 3 and error <= max(problem.rtol, 2 * _FLOOR):
+        # While levels are cheap, go well past the tolerance: the estimate is no bound.
+        aim = problem.rtol / (6 if current * panels < _CHEAP_PANELS else 1)
+        if count >= 3 and error <= max(aim, 2 * _FLOOR):
             break
     field = np.zeros((len(watched), len(case.rows)), dtype=complex)
     if len(watched) and groups[0] is air:

@@ -10,6 +10,7 @@ from ..arrays import ComplexArray, Mask, RealArray
 from .surfaces import EARTH, Surface
 
 _GROWTH = 0.7
+_SHARP_TURN = 0.4
 _MOST_ROUNDS = 100
 
 
@@ -24,8 +25,10 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
     )
     spots, sizes = [np.empty(0, dtype=complex)], [np.empty(0)]
     for surface in surfaces:
+        sharp = np.empty(0, dtype=complex)
         if surface.points is not None:
             corners, wanted = _follow_outline(surface, sources, rtol)
+            sharp = surface.points[np.abs(_turns(surface.points)) > _SHARP_TURN]
             spots.append(corners)
             sizes.append(wanted)
         if surface.terminal is not None and len(watched):
@@ -35,7 +38,10 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
             )
             reach = _distances(watched, sources).min(axis=1)
             clearance = shapely.distance(line, shapely.points(_pairs(watched)))
-            near = clearance < reach / 4
+            near = clearance < (reach / 4 if surface.terminal == EARTH else surface.along[-1] / 4)
+            # Next to a corner, the charge changes over the distance to it.
+            to_corner = _distances(watched[near], sharp).min(axis=1, initial=np.inf)
+            reach[near] = np.clip(3 * to_corner, reach[near] / 100, reach[near])
             spots.append(watched[near])
             sizes.append(np.maximum(0.03 * reach, clearance / 2)[near])
     for _ in range(_MOST_ROUNDS):
@@ -72,12 +78,7 @@ def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tup
     """Break a line wherever its shape needs it. Returns its corners, and the panel that each wants."""
     points, along = surface.points, surface.along
     assert points is not None
-    steps = np.diff(points)
-    closed = points[0] == points[-1]
-    turns = np.angle(
-        np.append(steps, steps[0] if closed else steps[-1])
-        / np.append(steps[-1] if closed else steps[0], steps)
-    )
+    steps, turns = np.diff(points), _turns(points)
     if surface.terminal == EARTH:
         distance = _distances(points, sources).min(axis=1)
         clearance = shapely.distance(
@@ -90,7 +91,7 @@ def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tup
     # A kink within a panel costs about the area that its chord cuts off.
     kinks = np.abs(turns) * shorter**2 > 0.3 * rtol * (distance * remoteness) ** 2 * np.sqrt(remoteness)
     kinks &= np.abs(turns) * shorter > 1e-4 * distance
-    surface.breaks = np.union1d(surface.breaks, along[kinks | (np.abs(turns) > 0.4)])
+    surface.breaks = np.union1d(surface.breaks, along[kinks | (np.abs(turns) > _SHARP_TURN)])
     allowed = 2 * np.sqrt(min(rtol, 1e-3)) * distance * remoteness
     while True:
         panel = np.searchsorted(surface.breaks, along[:-1], side="right") - 1
@@ -109,6 +110,13 @@ def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tup
     strength = (np.minimum(np.abs(1 - power), 1) / remoteness) ** 2
     corner = (strength > 10 * rtol) & np.isin(along, surface.breaks)
     return points[corner], distance[corner] * (3 * rtol / strength[corner]) ** (1 / (2 * power[corner]))
+
+
+def _turns(points: ComplexArray) -> RealArray:
+    """The change of direction at each point; zero at the ends of an open line."""
+    steps = np.diff(points)
+    before, after = (steps[-1], steps[0]) if points[0] == points[-1] else (steps[0], steps[-1])
+    return np.asarray(np.angle(np.append(steps, after) / np.append(before, steps)))
 
 
 def _crowded(starts: ComplexArray, middles: ComplexArray, ends: ComplexArray, owners: RealArray) -> Mask:
