@@ -119,3 +119,11 @@ def test_the_current_crowds_towards_the_return(method):
     x, density = cells.points[cells.cells[own], 0].ravel(), np.abs(cells.density[own]).ravel()
     near, far = (density[np.isclose(x, end, rtol=0, atol=1e-9)].max() for end in (x.max(), x.min()))
     assert near / far == approx(3, rel=0.02)
+
+
+def test_the_methods_agree_on_fields_close_to_a_bar():
+    case = in_air(bar("a", 0, 0, 0.04, 0.02), wire("b", 0.05, y=0.02), hertz=[50])
+    points = [(0, 0.012), (0.021, 0.011)]
+    by_fem, by_mom = (fields(case, method, points) for method in ("fem", "mom"))
+    assert_vectors(by_mom.electric, by_fem.electric, 1, 3e-3)
+    assert_vectors(by_mom.magnetic, by_fem.magnetic, 2, 3e-3)
