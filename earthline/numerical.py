@@ -6,25 +6,53 @@ import contextlib
 import math
 import numbers
 import threading
+from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from .arrays import ComplexArray, RealArray
 from .errors import InputError
-from .method import Estimate, Problem, Solution
-
-NUMERICAL_ASSUMPTIONS = "a 2D quasi-static field and linear materials; for C, the ground is an equipotential"
-NUMERICAL_RANGE = "any cross-section, 1 mHz to 1 MHz, with ωε/σ of the soil up to 10"
+from .method import CellMap, Estimate, Method, Problem, Solution, UnitFields
 
 _lock = threading.Lock()
 _limits: list[Any] = []
 
 
+class Answers(Protocol):
+    """The module that does a back-end's work. Points are x + jy."""
+
+    def solution(self, problem: Problem) -> Solution: ...
+    def fields(self, problem: Problem, points: ComplexArray) -> UnitFields: ...
+    def cells(self, problem: Problem) -> CellMap: ...
+
+
+class NumericalMethod(Method):
+    """A method whose numerics load at the first solve, so that listing the methods needs none of them."""
+
+    assumptions = "a 2D quasi-static field and linear materials; for C, the ground is an equipotential"
+    validity = "any cross-section, 1 mHz to 1 MHz, with ωε/σ of the soil up to 10"
+
+    @abstractmethod
+    def _answers(self) -> Answers: ...
+
+    def solve(self, problem: Problem) -> Solution:
+        with one_blas_thread():
+            return self._answers().solution(problem)
+
+    def fields(self, problem: Problem, points: RealArray) -> UnitFields:
+        with one_blas_thread():
+            return self._answers().fields(problem, points[:, 0] + 1j * points[:, 1])
+
+    def cells(self, problem: Problem) -> CellMap:
+        with one_blas_thread():
+            return self._answers().cells(problem)
+
+
 def range_warnings(problem: Problem, name: str) -> tuple[str, ...]:
-    """Where the problem lies beyond `NUMERICAL_RANGE`."""
+    """Where the problem lies beyond `NumericalMethod.validity`."""
     notes = []
     highest = float(np.abs(problem.s.imag).max()) / (2 * math.pi)
     if highest > 1.000001e6:

@@ -25,10 +25,6 @@ class Triangles:
     def __len__(self) -> int:
         return len(self.corners)
 
-    def subset(self, kept: Mask) -> Triangles:
-        used, corners = np.unique(self.corners[kept], return_inverse=True)
-        return Triangles(self.points[used], corners.reshape(-1, 3), self.bends[kept], self.regions[kept])
-
     def place(self, cells: IndexArray, weights: RealArray) -> ComplexArray:
         """The point at the barycentric `weights[..., corner]` of each cell."""
         straight = (weights * self.points[self.corners[cells]]).sum(axis=-1)

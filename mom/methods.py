@@ -5,43 +5,27 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ..arrays import RealArray
-from ..method import CellMap, Method, Problem, Solution, UnitFields
+from ..method import CellMap, Method, Problem, Solution
 from ..model.case import Case
 from ..model.conductor import Datasheet
-from ..numerical import NUMERICAL_ASSUMPTIONS, NUMERICAL_RANGE, one_blas_thread
+from ..numerical import Answers, NumericalMethod, one_blas_thread
 
 _CITATION = "Freitas, Guerreiro das Neves, Almeida and Maló Machado, Electric Power Systems Research, 2015"
 
 
-class SubConductors(Method):
+class SubConductors(NumericalMethod):
     name = "mom"
     backend = "mom"
     rank = 20
     citation = f"{_CITATION}; with graded cells, Galerkin's rule and extrapolation"
-    assumptions = NUMERICAL_ASSUMPTIONS
-    validity = NUMERICAL_RANGE
     settings: ClassVar[Mapping[str, str]] = {
         "level": "cut each patch into n × n cells, 1 to 4, with no extrapolation or estimate"
     }
 
-    def solve(self, problem: Problem) -> Solution:
+    def _answers(self) -> Answers:
         from . import answers
 
-        with one_blas_thread():
-            return answers.solution(problem)
-
-    def fields(self, problem: Problem, points: RealArray) -> UnitFields:
-        from . import answers
-
-        with one_blas_thread():
-            return answers.fields(problem, points[:, 0] + 1j * points[:, 1])
-
-    def cells(self, problem: Problem) -> CellMap:
-        from . import answers
-
-        with one_blas_thread():
-            return answers.cells(problem)
+        return answers
 
 
 class CosineGrid(Method):

@@ -15,7 +15,7 @@ from ..model import outlines
 from ..model.case import Case
 from ..model.conductor import Conductor, Datasheet, Metal, Round
 from ..model.soil import Soil
-from .waves import Wave
+from .waves import Wave, soil_wavenumbers
 
 KERNEL_UNIT = MU0 / (2 * math.pi)
 MOST_HARMONICS = 300
@@ -159,7 +159,7 @@ class Parts:
         points = np.concatenate(features)
         self.size += float(np.abs(points).max())
         self.floor = float(points.imag.min()) - self.size
-        wavenumbers = [np.sqrt(s * MU0 * layer.soil.excess_admittivity(s)) for layer in ground.layers]
+        wavenumbers = [soil_wavenumbers(layer.soil, s) for layer in ground.layers]
         reach = max(1 / float(wavenumber.real.min()) for wavenumber in wavenumbers)
         half_width = _WIDTH * max(reach, self.size)
         self.extent = 10 * half_width

@@ -26,7 +26,7 @@ _SPENT = 2.3
 """The wave's decay, in nepers one way, beyond which patches grow."""
 
 
-def _wavenumbers(soil: Soil, s: ComplexArray) -> ComplexArray:
+def soil_wavenumbers(soil: Soil, s: ComplexArray) -> ComplexArray:
     return np.asarray(np.sqrt(s * MU0 * soil.excess_admittivity(s)))
 
 
@@ -39,7 +39,7 @@ def carries_waves(case: Case, s: ComplexArray) -> Mask:
     layers = case.ground.layers if case.ground else ()
     travels = np.zeros(len(s), dtype=bool)
     for layer in layers:
-        travels |= _travels(_wavenumbers(layer.soil, s))
+        travels |= _travels(soil_wavenumbers(layer.soil, s))
     return travels
 
 
@@ -54,7 +54,7 @@ class Wave:
 
     @classmethod
     def of(cls, soil: Soil, s: ComplexArray, sponge_top: float) -> Wave | None:
-        wavenumbers = _wavenumbers(soil, s)
+        wavenumbers = soil_wavenumbers(soil, s)
         if not _travels(wavenumbers).any():
             return None
         sizes = np.abs(wavenumbers)

@@ -151,8 +151,7 @@ def _seen(cells: CellMap, view: View) -> Mask:
 def _region_shades(case: Case, cells: CellMap) -> list[str]:
     shades = {"air": "#ffffff"}
     if (ground := case.ground) is not None:
-        names = [f"layer {k + 1}" for k in range(len(ground.layers))]
-        names += [f"body {k + 1}" for k in range(len(ground.bodies))]
+        names = ground.names
         shades |= dict(zip(names, region_colours(ground), strict=True))
     shades |= {conductor.name: f"{METAL}99" for conductor in case.conductors}
     return [shades.get(name, "#ffffff") for name in cells.region_names]
