@@ -8,7 +8,7 @@ BIN := .venv/bin
 help:
 	@echo "make verify  cross-check the three back-ends, and write a report to verification/"
 	@echo "make test    run the tests (some of them: make test ARGS=tests/core)"
-	@echo "make lint    check style, types and the independence of the back-ends"
+	@echo "make lint    check style, types, the layers and the independence of the back-ends"
 	@echo "make bench   time Earthline beside its peers"
 	@echo "make clean   remove the virtual environment and all that was generated"
 
@@ -23,8 +23,8 @@ test: .venv/with-dev gmsh
 lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	.ci/typecheck
-	$(BIN)/python .ci/independence.py
+	.ci/as-installed "$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" -p earthline
+	.ci/as-installed "$(CURDIR)/$(BIN)/lint-imports" --no-cache --no-logo "$(CURDIR)/.importlinter"
 
 bench: .venv/with-bench gmsh
 	$(BIN)/python benchmarks/run.py $(ARGS)

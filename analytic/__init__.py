@@ -3,7 +3,7 @@
 The methods are reached by name, through `earthline.solve`. The functions here are the hand methods.
 """
 
-from .hand import (
+from .textbook import (
     bundle_gmr,
     capacitance_matrix,
     coaxial_capacitance,

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import ComplexArray, RealArray
 from ..errors import InputError, UnsupportedError
 from ..method import Method, Problem, Solution
-from .layout import Layout
+from .geometry import Layout
 
 
 class AnalyticMethod(Method):

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from ..arrays import RealArray
 from ..model.soil import Soil
-from . import closed_forms, ranges
-from .carson_series import carson_series
-from .earth_return import EarthReturn
-from .exact import Exact
-from .quasi_tem import Definition, QuasiTem
-from .two_wire import TwoWire
+from . import validity
+from .earth import closed_forms
+from .earth.carson_series import carson_series
+from .multipole.exact import Exact
+from .thin_wire.earth_return import EarthReturn
+from .thin_wire.quasi_tem import Definition, QuasiTem
+from .thin_wire.two_wire import TwoWire
 
 _OVERHEAD = "thin wires over flat, uniform soil with no displacement current"
 _LAYERED = "thin wires over flat, layered soil with no displacement current"
@@ -86,7 +87,7 @@ NODA = EarthReturn(
     layered=True,
     formula=closed_forms.noda,
     planes=closed_forms.noda_planes,
-    limit=ranges.wide_pair,
+    limit=validity.wide_pair,
 )
 ALVARADO = EarthReturn(
     name="alvarado",
@@ -95,7 +96,7 @@ ALVARADO = EarthReturn(
     validity=_IMAGES,
     rank=42,
     formula=closed_forms.alvarado,
-    limit=ranges.wide_pair_in_transition,
+    limit=validity.wide_pair_in_transition,
 )
 DERI = EarthReturn(
     name="deri",
@@ -106,7 +107,7 @@ DERI = EarthReturn(
     layered=True,
     formula=closed_forms.deri,
     planes=_one_plane,
-    limit=ranges.wide_pair_in_transition,
+    limit=validity.wide_pair_in_transition,
 )
 DUBANTON = replace(
     DERI,
@@ -134,7 +135,7 @@ SAAD = EarthReturn(
     rank=60,
     buried=True,
     formula=closed_forms.saad,
-    limit=ranges.close_burial,
+    limit=validity.close_burial,
     instead="exact",
 )
 WEDEPOHL = EarthReturn(
@@ -145,7 +146,7 @@ WEDEPOHL = EarthReturn(
     rank=61,
     buried=True,
     formula=closed_forms.wedepohl,
-    limit=ranges.shallow_burial,
+    limit=validity.shallow_burial,
     instead="exact",
 )
 
@@ -156,7 +157,7 @@ CARSON_SIMPLIFIED = EarthReturn(
     validity=_POWER_FREQUENCY,
     rank=70,
     formula=closed_forms.carson_simplified,
-    limit=ranges.deep_return,
+    limit=validity.deep_return,
 )
 CARSON_CLEM = replace(
     CARSON_SIMPLIFIED,

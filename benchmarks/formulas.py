@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import earthline
 from earthline.accuracy import impedance_error
 from earthline.constants import MU0
-from earthline.solving import pose
+from earthline.solving import build_problem
 
 RESISTIVITY = 100.0
 RADIUS, CONDUCTIVITY = 0.015, 3.5e7
@@ -130,7 +130,7 @@ def transient():
     s = 6e4 + 1j * np.pi * (2 * np.arange(2048) + 1) / 250e-6
     print("Z and Y for a transient: 5 conductors, 2,048 complex frequencies")
     for name in ("deri", "carson", "voltage", "exact"):
-        method, problem = pose(line(DOUBLE_CIRCUIT[:5], METAL), name, s=s)
+        method, problem = build_problem(line(DOUBLE_CIRCUIT[:5], METAL), name, s=s)
         print(f"  {name:26}{1e3 * best_time(partial(method.solve, problem), 3)[0]:7.1f} ms")
 
 

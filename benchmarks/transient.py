@@ -13,7 +13,7 @@ from scipy import linalg
 import earthline
 from earthline import lines
 from earthline.lines.laplace import Transform
-from earthline.solving import pose
+from earthline.solving import build_problem
 
 CASE = Path(__file__).parents[1] / "examples" / "line-horizontal.toml"
 METHODS = ("deri", "noda", "carson", "potential", "exact")
@@ -55,7 +55,7 @@ def main():
         ours, wave = timed(
             lines.transient, case, method, source="a", length=LENGTH, duration=DURATION, samples=SAMPLES
         )
-        solver, problem = pose(case, method, s=transform.s)
+        solver, problem = build_problem(case, method, s=transform.s)
         solution = solver.solve(problem)
         theirs, volts = timed(by_scipy, solution.impedance, solution.admittance, transform)
         print(f"{method:12}{ours:15.3f}{theirs:16.3f}{np.abs(wave.receiving - volts).max():16.1e}")

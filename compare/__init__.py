@@ -1,15 +1,15 @@
 """Comparisons of methods, the verification, studies, and their reports."""
 
+from ..tables.document import Table
 from .comparison import Comparison, compare
+from .convergence_study import Convergence, convergence
 from .flatten import flat_stand_in
 from .progress import progress_bar
-from .refinement import Convergence, convergence
-from .report import Report
+from .reports.page import Report
 from .scoring import Agreement, CaseComparison, Entry
-from .study_file import Study, load_study
-from .study_results import StudyResults
-from .study_run import run_study
-from .tables import Table
+from .study.definition import Study, load_study
+from .study.results import StudyResults
+from .study.run import run_study
 from .verification import Verification, canonical_cases, verify
 
 __all__ = [

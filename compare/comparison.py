@@ -9,17 +9,19 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ..case import Case
 from ..errors import InputError, UnsupportedError
 from ..files.casefile import load
 from ..method import DEFAULT_RTOL, Method
-from ..model.case import Case
 from ..reduction import Reduction
 from ..registry import get_method
 from ..registry import methods as every_method
-from ..result_tables import tidy_csv
 from ..solving import check_rtol, methods_for
-from .comparison_tables import TIDY_COLUMNS, agreement_table, error_table, tidy_rows
-from .report import Report, Reportable, unique
+from ..tables.document import Table
+from ..tables.plain import tidy_csv
+from .reports.comparison import comparison_report
+from .reports.error_tables import TIDY_COLUMNS, agreement_table, error_table, tidy_rows
+from .reports.page import Report, Reportable, unique
 from .scoring import CaseComparison, Entry
 from .solves import (
     NOT_APPLICABLE,
@@ -32,7 +34,6 @@ from .solves import (
     solve_case,
     unwatched,
 )
-from .tables import Table
 from .verdict import BANDS, Score, verdict
 from .wording import counted, hertz, listed, scientific, share
 
@@ -88,9 +89,10 @@ class Comparison(Reportable):
         return [table for table in tables if table.rows]
 
     def report(self) -> Report:
-        from .comparison_report import comparison_report
-
-        return comparison_report(self)
+        passed = None if self.tolerance is None else not self.misses(self.tolerance)
+        return comparison_report(
+            self.cases, self.options, self.tolerance, passed, self.verdict(), self.warnings
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `earthline compare` prints."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..model.case import Case
+from ..case import Case
 
 
 def flat_stand_in(case: Case) -> Case:

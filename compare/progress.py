@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
+from ..tables.document import one_line
 from .solves import Tally
-from .tables import one_line
 from .wording import duration
 
 _SECONDS_BETWEEN_LINES = 5.0

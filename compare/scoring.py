@@ -11,8 +11,8 @@ import numpy as np
 
 from ..accuracy import matrix_error
 from ..arrays import RealArray
+from ..case import Case
 from ..errors import InputError
-from ..model.case import Case
 from ..result import Result
 from .solves import Failure, Outcome, label
 

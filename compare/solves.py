@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from ..case import Case
 from ..errors import EarthlineError, InputError, unexpected
 from ..method import DEFAULT_RTOL, Method
-from ..model.case import Case
 from ..registry import get_method
 from ..result import Result
 from ..solving import solve_quietly

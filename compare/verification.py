@@ -11,25 +11,25 @@ from functools import partial
 from importlib import resources
 from pathlib import Path
 
+from ..atomic import write_atomically
+from ..case import Case
 from ..errors import InputError, UnsupportedError
-from ..files.atomic import write_atomically
 from ..files.casefile import load
 from ..method import DEFAULT_RTOL
-from ..model.case import Case
 from ..registry import get_method
 from ..solving import check_rtol
+from ..tables.document import MISSING, Table
 from .comparison import Comparison
-from .comparison_report import case_section, closing_sections, overview_charts
-from .comparison_tables import agreement_table
-from .extensions import Extensions
-from .paper import PRINTED, misprints, paper_tables
-from .pool import Pool, worker_count
-from .report import Report, Reportable, Section, check_figure_format
+from .freitas2015 import PRINTED, misprints, paper_tables
+from .parallel.extensions import Extensions
+from .parallel.pool import Pool, worker_count
+from .reports.comparison import case_section, closing_sections, overview_charts
+from .reports.error_tables import agreement_table
+from .reports.page import Report, Reportable, Section, check_figure_format
+from .reports.sections import command_line
 from .scoring import CaseComparison, differences
-from .sections import command_line
 from .solves import NOT_APPLICABLE, Failure, Options, Outcome, Solved, Tally, solve_case, unwatched
-from .study_folder import MANIFEST
-from .tables import MISSING, Table
+from .study.folder import MANIFEST
 from .wording import counted, listed, scientific, share
 
 # One method of each back-end, the most accurate first.

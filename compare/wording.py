@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..result import Result
-from .tables import MISSING
+from ..tables.document import MISSING
 
 
 class Unit(NamedTuple):

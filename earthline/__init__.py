@@ -11,13 +11,14 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = VERSION
 
 if TYPE_CHECKING:
+    from .case import Case
     from .errors import EarthlineError, EarthlineWarning, InputError, UnsupportedError
     from .files.casefile import load
     from .files.results import load_result
     from .method import CellMap, Estimate, Method, Problem, Solution, UnitFields
-    from .model.case import Case
     from .model.surface import Surface
-    from .registry import load_plugin, methods, register_method, register_surface
+    from .model.surface_kinds import register_surface
+    from .registry import load_plugin, methods, register_method
     from .result import Result
     from .solving import solve
     from .units import Length, PositiveLength
@@ -28,9 +29,10 @@ _HOMES = {
     "files.casefile": ("load",),
     "files.results": ("load_result",),
     "method": ("CellMap", "Estimate", "Method", "Problem", "Solution", "UnitFields"),
-    "model.case": ("Case",),
+    "case": ("Case",),
     "model.surface": ("Surface",),
-    "registry": ("load_plugin", "methods", "register_method", "register_surface"),
+    "registry": ("load_plugin", "methods", "register_method"),
+    "model.surface_kinds": ("register_surface",),
     "result": ("Result",),
     "solving": ("solve",),
     "units": ("Length", "PositiveLength"),

@@ -12,8 +12,8 @@ import numpy as np
 
 from .accuracy import impedance_error, matrix_error
 from .arrays import ComplexArray, IndexArray, RealArray
+from .case import Case
 from .errors import UnsupportedError
-from .model.case import Case
 from .reduction import Reduction
 
 DEFAULT_RTOL = 1e-4

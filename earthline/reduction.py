@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array, RealArray
+from .case import Case
 from .errors import InputError
-from .model.case import Case
 
 REDUCTIONS = ("phase", "sequence")
 

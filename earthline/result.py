@@ -1,9 +1,11 @@
-"""Per-metre line parameters at a list of frequencies."""
+"""Per-metre line parameters at a list of frequencies, and their forms as JSON, CSV, text and HTML."""
 
 from __future__ import annotations
 
+import html
+import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,10 +13,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import ComplexArray, RealArray
+from .atomic import write_atomically
+from .case import Case
 from .errors import InputError
 from .method import Estimate
-from .model.case import Case
 from .reduction import Reduction
+from .tables.plain import aligned, html_table, tidy_csv
+from .version import VERSION
+
+RESULT_FORMAT = 1
+# Each quantity's unit in tables for people, and how many of those make one SI unit per metre.
+_UNITS = {"R": ("Ω/km", 1e3), "L": ("mH/km", 1e6), "G": ("µS/km", 1e9), "C": ("nF/km", 1e12)}
+_MAXWELL = "C is the Maxwell matrix: a row's sum is the capacitance to earth, and mutual terms are negative."
+# With more frequencies than this, a row for each reads better than a matrix for each.
+_FEW_FREQUENCIES = 6
+
+_Rows = list[list[str]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,19 +122,13 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object that `earthline solve` prints."""
-        from .files.results import result_to_dict
-
         return result_to_dict(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as JSON, which `earthline.load_result` reads back whole."""
-        from .files.results import save_result
-
-        save_result(self, path)
+        write_atomically(path, result_json(self))
 
     def __str__(self) -> str:
-        from .result_tables import result_text
-
         return result_text(self).rstrip()
 
     def __repr__(self) -> str:
@@ -132,6 +140,107 @@ class Result:
         return f"<Result by {self.method}: {rows}×{rows} {kind}R, L, G and C at {band}>"
 
     def _repr_html_(self) -> str:
-        from .result_tables import result_html
-
         return result_html(self)
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    """The result as plain lists and numbers, in SI units per metre."""
+    case, estimate = result.case, result.estimate
+    return {
+        "format": RESULT_FORMAT,
+        "method": result.method,
+        "conductors": list(result.conductors),
+        "frequency": result.frequency.tolist(),
+        **{key: getattr(result, key).tolist() for key in "RLGC"},
+        "error": None if result.error is None else result.error.tolist(),
+        "seconds": float(result.seconds),
+        "unknowns": int(result.unknowns),
+        "warnings": list(result.warnings),
+        "reduction": result.reduction,
+        "version": VERSION,
+        "name": case.name if case else None,
+        "case": case.to_dict() if case and case.source else None,
+        "estimate": estimate
+        and {
+            "real": estimate.spread.real.tolist(),
+            "imag": estimate.spread.imag.tolist(),
+            "floor": np.broadcast_to(estimate.floor, result.frequency.shape).tolist(),
+        },
+    }
+
+
+def result_json(result: Result) -> str:
+    """One JSON object, with a line for each key."""
+    lines = (f' "{key}": {json.dumps(value)}' for key, value in result_to_dict(result).items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def result_csv(result: Result) -> str:
+    """A row for each frequency and entry, with R, L, G and C in SI units per metre."""
+    values = np.stack([getattr(result, key) for key in _UNITS], axis=-1)
+    errors = [None] * len(values) if result.error is None else result.error.tolist()
+    rows = (
+        [result.method, hertz, row, column, *entry, error]
+        for hertz, matrix, error in zip(result.frequency.tolist(), values, errors, strict=True)
+        for row, entries in zip(result.conductors, matrix.tolist(), strict=True)
+        for column, entry in zip(result.conductors, entries, strict=True)
+    )
+    return tidy_csv(["method", "frequency", "row", "column", *_UNITS, "error"], rows)
+
+
+def result_text(result: Result) -> str:
+    """Tables per kilometre for the terminal."""
+    tables = [f"{title}\n{aligned(rows)}" for title, rows in _tables(result)]
+    heading = "".join(filter(str.isprintable, _heading(result)))
+    return "\n\n".join([heading, *tables, *_notes(result)]) + "\n"
+
+
+def result_html(result: Result) -> str:
+    """The same tables for a notebook."""
+    parts = [f"<p><strong>{html.escape(_heading(result))}</strong></p>"]
+    parts += [html_table(title, rows) for title, rows in _tables(result)]
+    notes = [*_notes(result), *(f"Warning: {warning}" for warning in result.warnings)]
+    return "\n".join([*parts, *(f"<p>{html.escape(note)}</p>" for note in notes)])
+
+
+def _heading(result: Result) -> str:
+    parts = [f"{result.case.name} by {result.method}" if result.case else result.method]
+    if result.reduction:
+        parts.append(f"{result.reduction} values")
+    if result.case and result.case.reference:
+        parts.append(f"return through {result.case.reference}")
+    if result.unknowns:
+        parts.append(f"{result.unknowns:,} unknowns")
+    return ", ".join([*parts, f"{result.seconds:.2g} s"] if result.seconds else parts)
+
+
+def _notes(result: Result) -> list[str]:
+    if result.reduction != "sequence":
+        return [_MAXWELL] if len(result.conductors) > 1 else []
+    return ["0, 1 and 2 are the zero, positive and negative sequence of the ideally transposed line."]
+
+
+def _tables(result: Result) -> Iterator[tuple[str, _Rows]]:
+    keys = [key for key in _UNITS if key != "G" or result.G.any()]
+    labels = [f"{key} ({_UNITS[key][0]})" for key in keys]
+    values = np.stack([getattr(result, key) * _UNITS[key][1] for key in keys], axis=1) + 0.0
+    names = result.conductors
+    errors = [] if result.error is None else [f"{error:.1e}" for error in result.error]
+    if len(names) == 1 or len(result.frequency) > _FEW_FREQUENCIES:
+        for i, j in zip(*np.triu_indices(len(names)), strict=True):
+            if i == j or values[:, :, i, j].any():
+                rows = [["f (Hz)", *labels, *(["error"] if errors else [])]]
+                for k, hertz in enumerate(result.frequency):
+                    rows.append([f"{hertz:.7g}", *map(_number, values[k, :, i, j]), *errors[k : k + 1]])
+                yield f"{names[i]} (self)" if i == j else f"{names[i]}, {names[j]} (mutual)", rows
+        return
+    for k, hertz in enumerate(result.frequency):
+        rows = []
+        for label, matrix in zip(labels, values[k], strict=True):
+            rows.append([label, *names])
+            rows += [[f"  {name}", *map(_number, row)] for name, row in zip(names, matrix, strict=True)]
+        yield f"{hertz:.7g} Hz" + (f", estimated error {errors[k]}" if errors else ""), rows
+
+
+def _number(value: float) -> str:
+    return f"{value:#.6g}".rstrip(".") if value else "0"

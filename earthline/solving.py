@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from .arrays import ComplexArray
+from .case import Case
 from .constants import EPS0
 from .errors import EarthlineWarning, InputError, UnsupportedError
 from .method import DEFAULT_RTOL, Method, Problem, Progress, Solution
-from .model.case import Case
 from .model.conductor import Datasheet
 from .reduction import Reduction
 from .registry import get_method, methods
@@ -43,7 +43,7 @@ def solve(
     `EarthlineWarning`.
     """
     result = solve_quietly(case, method, rtol=rtol, reduce=reduce, progress=progress, settings=settings)
-    issue(result.warnings)
+    emit_warnings(result.warnings)
     return result
 
 
@@ -57,7 +57,9 @@ def solve_quietly(
     settings: Mapping[str, Any] | None = None,
 ) -> Result:
     """`solve`, for callers that report the result's warnings themselves."""
-    solver, problem = pose(case, method, rtol=rtol, reduce=reduce, progress=progress, settings=settings)
+    solver, problem = build_problem(
+        case, method, rtol=rtol, reduce=reduce, progress=progress, settings=settings
+    )
     start = time.perf_counter()
     solution = checked(solver, problem, solver.solve(problem))
     seconds = time.perf_counter() - start
@@ -76,7 +78,7 @@ def solve_quietly(
     ).reduce(reduce)
 
 
-def pose(
+def build_problem(
     case: Case,
     method: str | Method | None,
     *,
@@ -151,7 +153,7 @@ def checked(method: Method, problem: Problem, solution: Solution) -> Solution:
     return replace(solution, warnings=tuple(dict.fromkeys(notes)))
 
 
-def issue(messages: Iterable[str]) -> None:
+def emit_warnings(messages: Iterable[str]) -> None:
     """Issue warnings in the name of whoever called the public function that calls this."""
     for message in messages:
         warnings.warn(message, EarthlineWarning, stacklevel=3)

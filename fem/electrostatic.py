@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..constants import EPS0
-from .section import Section
-from .space import Space, factor
-from .triangles import Triangles
+from .assembly import Space, factor
+from .domain import Domain
+from .mesh.triangles import Triangles
 
 
 class Electrostatic:
@@ -16,16 +16,16 @@ class Electrostatic:
     No flux crosses the far boundary, so in free space the charges sum to zero.
     """
 
-    def __init__(self, section: Section, mesh: Triangles, order: int) -> None:
+    def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
         self.space = space = Space(mesh, order)
-        permittivity = np.array([region.permittivity or 0.0 for region in section.regions])
+        permittivity = np.array([region.permittivity or 0.0 for region in domain.regions])
         stiffness = space.stiffness(EPS0 * permittivity[mesh.regions])
         free = np.ones(space.size, dtype=bool)
-        free[space.cell_dofs[~section.insulating[mesh.regions]]] = False
+        free[space.cell_dofs[~domain.insulating[mesh.regions]]] = False
         # A constant needs only the vertex modes.
-        self.potentials = np.zeros((space.size, len(section.case.rows)))
-        for row, conductor in enumerate(section.case.rows):
-            self.potentials[space.cell_dofs[mesh.regions == section.metal_region(conductor), :3], row] = 1
+        self.potentials = np.zeros((space.size, len(domain.case.rows)))
+        for row, conductor in enumerate(domain.case.rows):
+            self.potentials[space.cell_dofs[mesh.regions == domain.metal_region(conductor), :3], row] = 1
         rows = stiffness[free]
         self.potentials[free] = factor(rows[:, free])(-(rows @ self.potentials))
         energy = self.potentials.T @ (stiffness @ self.potentials)

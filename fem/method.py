@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ..numerical import Answers, NumericalMethod
+from ..adaptive_method import AdaptiveMethod, Solver
 
 
-class FiniteElements(NumericalMethod):
+class FiniteElements(AdaptiveMethod):
     name = "fem"
     backend = "fem"
     rank = 10
@@ -17,7 +17,7 @@ class FiniteElements(NumericalMethod):
         "level": "a fixed polynomial order, 1 to 6, with no refinement or estimate"
     }
 
-    def _answers(self) -> Answers:
-        from . import answers
+    def _solver(self) -> Solver:
+        from . import solver
 
-        return answers
+        return solver

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..arrays import ComplexArray, IndexArray, RealArray
 from ..method import Problem
-from .budget import MEMORY
-from .eddy import EddySystem
-from .projection import Probe, Projection
+from .eddy_current import EddyCurrentSystem
+from .memory import MEMORY
+from .reduced_basis import Probe, ReducedBasis
 
 _ZONE_DECADES = 2.25
 _MOST_ROUNDS = 40
@@ -29,7 +29,7 @@ class Sweep:
     readings: ComplexArray
 
 
-def sweep(system: EddySystem, problem: Problem, tolerance: float, probe: Probe | None = None) -> Sweep:
+def sweep(system: EddyCurrentSystem, problem: Problem, tolerance: float, probe: Probe | None = None) -> Sweep:
     """Solve at every s of the problem."""
     measure = probe or (lambda vectors: vectors[:0])
     rising = np.argsort(np.abs(problem.s), kind="stable")
@@ -40,7 +40,7 @@ def sweep(system: EddySystem, problem: Problem, tolerance: float, probe: Probe |
 
 
 def _bands(
-    system: EddySystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
+    system: EddyCurrentSystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
 ) -> list[Sweep]:
     """One reduced model if it fits in memory, else one for each half of the band."""
     zones, rows = _zones(s), system.sources.shape[1]
@@ -55,7 +55,7 @@ def _bands(
     return [(_by_krylov if system.term_count == 1 else _by_snapshots)(system, problem, s, tolerance, probe)]
 
 
-def solve_directly(system: EddySystem, s: complex, probe: Probe) -> Sweep:
+def solve_directly(system: EddyCurrentSystem, s: complex, probe: Probe) -> Sweep:
     """One frequency, with no reduced model."""
     one = np.array([s])
     coefficients = system.coefficients(one)[0]
@@ -74,14 +74,14 @@ def _zones(s: ComplexArray) -> list[IndexArray]:
 
 
 def _by_krylov(
-    system: EddySystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
+    system: EddyCurrentSystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
 ) -> Sweep:
     """For constant soil: a rational Krylov space, from one real factorisation for each zone.
 
     The model is judged at the complex s that were asked for, none of which it was built from.
     """
     coefficients, zones = system.coefficients(s), _zones(s)
-    model = Projection(system, np.sqrt(np.abs(coefficients[0] * coefficients[-1])))
+    model = ReducedBasis(system, np.sqrt(np.abs(coefficients[0] * coefficients[-1])))
     solvers = [system.solver(np.sqrt(np.abs(s[zone[:1]] * s[zone[-1]]))) for zone in zones]
     model.extend([solve(system.sources) for solve in solvers])
     change = np.full(len(s), np.inf)
@@ -104,14 +104,14 @@ def _by_krylov(
 
 
 def _by_snapshots(
-    system: EddySystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
+    system: EddyCurrentSystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
 ) -> Sweep:
     """For dispersive soil, whose waves no real matrix matches: full solves, with their derivatives.
 
     Each stretch of the band is halved until the model foretells the full solve at its middle.
     """
     coefficients, logs = system.coefficients(s), np.log(np.abs(s))
-    model = Projection(system, np.sqrt(np.abs(coefficients[0] * coefficients[-1])))
+    model = ReducedBasis(system, np.sqrt(np.abs(coefficients[0] * coefficients[-1])))
     errors = np.zeros(len(s))
 
     def learn(index: int) -> None:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
+from ..adaptive_method import AdaptiveMethod, Solver, one_blas_thread
+from ..case import Case
 from ..method import CellMap, Method, Problem, Solution
-from ..model.case import Case
 from ..model.conductor import Datasheet
-from ..numerical import Answers, NumericalMethod, one_blas_thread
 
 _CITATION = "Freitas, Guerreiro das Neves, Almeida and Maló Machado, Electric Power Systems Research, 2015"
 
 
-class SubConductors(NumericalMethod):
+class SubConductors(AdaptiveMethod):
     name = "mom"
     backend = "mom"
     rank = 20
@@ -22,10 +22,10 @@ class SubConductors(NumericalMethod):
         "level": "cut each patch into n × n cells, 1 to 4, with no extrapolation or estimate"
     }
 
-    def _answers(self) -> Answers:
-        from . import answers
+    def _solver(self) -> Solver:
+        from . import solver
 
-        return answers
+        return solver
 
 
 class CosineGrid(Method):
@@ -53,13 +53,13 @@ class CosineGrid(Method):
         return None
 
     def solve(self, problem: Problem) -> Solution:
-        from . import cosine
+        from . import cosine_grid
 
         with one_blas_thread():
-            return cosine.solution(problem)
+            return cosine_grid.solution(problem)
 
     def cells(self, problem: Problem) -> CellMap:
-        from . import cosine
+        from . import cosine_grid
 
         with one_blas_thread():
-            return cosine.current_map(problem)
+            return cosine_grid.current_map(problem)

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from ..files.text import named_files
+from ..parsing.text import named_files
 
 if TYPE_CHECKING:
+    from ..case import Case
     from ..method import Progress
-    from ..model.case import Case
 
 # Work that ends sooner than this needs no word on its progress in a log.
 _PATIENCE = 5.0
@@ -56,7 +56,7 @@ def emit(text: str, path: str | Path | None = None) -> None:
         sys.stdout.write(text)
         sys.stdout.flush()
     else:
-        from ..files.atomic import write_atomically
+        from ..atomic import write_atomically
 
         write_atomically(path, text)
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..conformance import METHOD_FREQUENCIES, METHOD_TOLERANCE, check_method, check_surface
+from ..conformance import check_method, check_surface
+from ..conformance.checks import METHOD_FREQUENCIES, METHOD_TOLERANCE
 from ..errors import InputError
 from ..files.casefile import load
 from .common import emit, listed, progress

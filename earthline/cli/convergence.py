@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..compare import convergence, progress_bar
-from ..compare.refinement import METHODS, REFERENCE_RTOL
+from ..compare.convergence_study import METHODS, REFERENCE_RTOL
 from ..errors import InputError
 from . import options
 from .reports import presenter

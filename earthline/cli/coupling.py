@@ -10,8 +10,8 @@ from ..lines.induction import choose_victims
 from ..lines.loading import return_warnings
 from ..method import DEFAULT_RTOL
 from . import options
-from .answers import presenter, solve_each
 from .common import load_at, warn
+from .line_output import presenter, solve_each
 
 
 def command(

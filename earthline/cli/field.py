@@ -7,8 +7,8 @@ import typer
 from ..lines import field
 from ..method import DEFAULT_RTOL
 from . import options
-from .answers import chosen_methods, presenter
 from .common import load_at, progress, settings
+from .line_output import chosen_methods, presenter
 
 
 def command(

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..files.casefile import case_text
-from ..files.opendss import import_opendss, opendss_geometries
+from ..files.opendss.importer import import_opendss, opendss_geometries
 from . import options
 from .common import check_output, emit, one_frequency, printable, warn
 

@@ -10,8 +10,8 @@ from ..errors import InputError
 from ..lines.arguments import positive
 from ..method import DEFAULT_RTOL
 from . import options
-from .answers import presenter, solve_each
 from .common import load_at, warn
+from .line_output import presenter, solve_each
 
 
 class Show(StrEnum):

@@ -13,8 +13,8 @@ from ..plots.cells import draw_density, draw_mesh
 from ..plots.currents import PICTURE_RTOL, cell_currents
 from ..plots.style import check_picture_path
 from . import options
-from .answers import chosen_methods, solve_each
 from .common import load_at, progress, tell
+from .line_output import chosen_methods, solve_each
 
 
 class Kind(StrEnum):

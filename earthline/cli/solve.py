@@ -1,8 +1,7 @@
 """`earthline solve`."""
 
-from ..files.results import result_json
 from ..method import DEFAULT_RTOL
-from ..result_tables import result_csv, result_text
+from ..result import result_csv, result_json, result_text
 from ..solving import solve_quietly
 from . import options
 from .common import check_output, emit, load_at, progress, settings, warn

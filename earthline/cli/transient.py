@@ -7,11 +7,11 @@ import typer
 from ..errors import InputError
 from ..files.casefile import load
 from ..lines import transient
-from ..lines.ends import ALL
 from ..lines.surges import TRANSIENT_RTOL
+from ..lines.terminations import ALL
 from . import options
-from .answers import chosen_methods, presenter
 from .common import progress, settings
+from .line_output import chosen_methods, presenter
 
 _Ends = Annotated[
     list[str] | None,

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .casefile import save_case
     from .exports import opendss_linecode, pandapower_type, touchstone
-    from .opendss import import_opendss, opendss_geometries
+    from .opendss.importer import import_opendss, opendss_geometries
     from .schema import case_schema
 
 # Names load on first use, so that reading a case pays for none of the other formats.
 _HOMES = {
     "case_schema": "schema",
-    "import_opendss": "opendss",
-    "opendss_geometries": "opendss",
+    "import_opendss": "opendss.importer",
+    "opendss_geometries": "opendss.importer",
     "opendss_linecode": "exports",
     "pandapower_type": "exports",
     "save_case": "casefile",

@@ -13,7 +13,7 @@ from ..arrays import ComplexArray, RealArray
 from ..constants import MU0
 from ..errors import InputError
 from ..result import Result
-from ..solving import issue
+from ..solving import emit_warnings
 from ..units import parse_quantity
 from ..version import VERSION
 
@@ -30,7 +30,7 @@ def opendss_linecode(result: Result, name: str | None = None, *, frequency: floa
     omega = 2 * math.pi * hertz
     if np.abs(phases.G[index]).max() > 1e-3 * omega * np.abs(phases.C[index]).max():
         notes.append("a LineCode has no conductance, so G is left out")
-    issue(notes)
+    emit_warnings(notes)
     # OpenDSS moves a LineCode to other frequencies with these terms of Carson's simplified formula.
     earth = "rg=0 xg=0"
     if case and case.ground:
@@ -79,7 +79,7 @@ def pandapower_type(
         notes.append("max_i_ka is null, so pandapower gives no loading in percent; give --max-current")
     else:
         rating = parse_quantity(max_current, "current", "max-current", positive=True) / 1e3
-    issue(notes)
+    emit_warnings(notes)
     data: dict[str, Any] = {}
     zero = 3 * circuits.index(chosen)
     for mark, row in (("", zero + 1), ("0", zero)):

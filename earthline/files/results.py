@@ -1,4 +1,4 @@
-"""Results as JSON: what `earthline solve` prints, and what `load_result` reads back whole."""
+"""Reading a saved result: the JSON that `earthline solve` prints and `Result.save` writes."""
 
 from __future__ import annotations
 
@@ -10,49 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import RealArray
+from ..case import Case
 from ..errors import InputError
 from ..method import Estimate
-from ..model.case import Case
+from ..parsing import limits
+from ..parsing.text import read_text
 from ..reduction import REDUCTIONS, Reduction
-from ..result import Result
-from ..version import VERSION
-from . import limits
-from .atomic import write_atomically
-from .text import read_text
-
-RESULT_FORMAT = 1
-
-
-def result_to_dict(result: Result) -> dict[str, Any]:
-    """The result as plain lists and numbers, in SI units per metre."""
-    case, estimate = result.case, result.estimate
-    return {
-        "format": RESULT_FORMAT,
-        "method": result.method,
-        "conductors": list(result.conductors),
-        "frequency": result.frequency.tolist(),
-        **{key: getattr(result, key).tolist() for key in "RLGC"},
-        "error": None if result.error is None else result.error.tolist(),
-        "seconds": float(result.seconds),
-        "unknowns": int(result.unknowns),
-        "warnings": list(result.warnings),
-        "reduction": result.reduction,
-        "version": VERSION,
-        "name": case.name if case else None,
-        "case": case.to_dict() if case and case.source else None,
-        "estimate": estimate
-        and {
-            "real": estimate.spread.real.tolist(),
-            "imag": estimate.spread.imag.tolist(),
-            "floor": np.broadcast_to(estimate.floor, result.frequency.shape).tolist(),
-        },
-    }
-
-
-def result_json(result: Result) -> str:
-    """One JSON object, with a line for each key."""
-    lines = (f' "{key}": {json.dumps(value)}' for key, value in result_to_dict(result).items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+from ..result import RESULT_FORMAT, Result
 
 
 def result_from_dict(data: Mapping[str, Any]) -> Result:
@@ -86,11 +50,6 @@ def result_from_dict(data: Mapping[str, Any]) -> Result:
         case=None if data.get("case") is None else _case(data, conductors, reduction),
         estimate=None if data.get("estimate") is None else _estimate(_entry(data, "estimate", dict), shape),
     )
-
-
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the result as JSON."""
-    write_atomically(path, result_json(result))
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:

@@ -8,10 +8,10 @@ from pydantic import BaseModel
 
 from ..model.soil_laws import LAW_NAMES
 from ..model.surface import Flat, Profile
-from ..registry import get_surface, surface_kinds
-from .grounds import Measurements
-from .keys import Table
-from .spec import BodySpec, CaseSpec, ConductorSpec, GroundSpec, LayerSpec, Sweep
+from ..model.surface_kinds import get_surface, surface_kinds
+from ..parsing.ground import Measurements
+from ..parsing.keys import Table
+from ..parsing.spec import BodySpec, CaseSpec, ConductorSpec, GroundSpec, LayerSpec, Sweep
 
 Schema = dict[str, Any]
 

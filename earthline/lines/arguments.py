@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import RealArray
 from ..errors import InputError
-from ..files.keys import suggestion
+from ..parsing.keys import suggestion
 from ..result import Result
 from ..units import parse_quantity
 

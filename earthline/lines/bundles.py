@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..case import Case
 from ..constants import MU0
 from ..errors import UnsupportedError
-from ..model.case import Case
 from ..model.conductor import Conductor, Datasheet, Metal, Round
 
 
@@ -76,7 +76,7 @@ def _equivalent(name: str, wires: Sequence[Conductor], frequency: float) -> dict
 def _datasheet(shape: Round, material: Metal | Datasheet, frequency: float) -> Datasheet:
     if isinstance(material, Datasheet):
         return material
-    from ..analytic.metal import wall_impedances
+    from ..analytic.internal_impedance import wall_impedances
 
     omega = 2 * math.pi * frequency
     inside = complex(wall_impedances(shape, material, np.array([1j * omega])).outer[0])

@@ -4,30 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import ComplexArray, RealArray
+from ..case import Case
 from ..constants import MU0
 from ..errors import InputError, UnsupportedError
 from ..method import DEFAULT_RTOL, Method, Problem, Progress, UnitFields
-from ..model.case import Case
 from ..model.conductor import Metal
-from ..solving import checked, issue, pose
+from ..solving import build_problem, checked, emit_warnings
+from ..tables.columns import Column, Table
 from . import loading, sag
-from .answer import Answer, Column, Table
 from .arguments import Positions, positions, unknown
+from .base import LineQuantity
 from .points import in_metal, place
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_VALUES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Fields(Answer):
+class Fields(LineQuantity):
     """Fields at the points (`x`, `y`), which lie `along` the span from a tower if that was asked for.
 
     `magnetic` (A/m) and `electric` (V/m) are RMS phasors as [frequency, point, axis], or None where the case
@@ -45,6 +43,8 @@ class Fields(Answer):
     electric: ComplexArray | None
     permeability: RealArray
     warnings: tuple[str, ...] = ()
+
+    _plot_function = "fields"
 
     @property
     def H(self) -> RealArray | None:
@@ -80,11 +80,6 @@ class Fields(Answer):
             x=self.x, y=self.y, along=self.along, frequency=self.frequency, H=self.H, B=self.B, E=self.E
         )
 
-    def plot(self) -> Figure:
-        from ..plots.fieldmaps import fields
-
-        return fields(self)
-
 
 def field(
     case: Case,
@@ -105,7 +100,7 @@ def field(
     the ground. `along` counts from a tower: each cross-section then has its conductors at their local height
     on the `curve`. Without it they hang at their mean height.
     """
-    solver, problem = pose(case, method, rtol=rtol, progress=progress, settings=settings)
+    solver, problem = build_problem(case, method, rtol=rtol, progress=progress, settings=settings)
     loading.require_loading(case, "a field")
     if curve not in sag.CURVES:
         raise unknown("curve", "curve", curve, sag.CURVES)
@@ -125,7 +120,7 @@ def field(
     notes = [*solution.warnings, *loading.return_warnings(case)]
     magnetic, electric = [], []
     for section in slices:
-        local = pose(section, solver, rtol=rtol, progress=progress, settings=settings)[1]
+        local = build_problem(section, solver, rtol=rtol, progress=progress, settings=settings)[1]
         unit = whole or _unit_fields(solver, local, points)
         magnetic.append(np.einsum("fpar,fr->fpa", unit.magnetic, amperes))
         electric.append(np.einsum("par,fr->fpa", unit.electric, volts))
@@ -148,7 +143,7 @@ def field(
         permeability,
         tuple(dict.fromkeys(notes)),
     )
-    issue(answer.warnings)
+    emit_warnings(answer.warnings)
     return answer
 
 

@@ -4,24 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import ComplexArray, RealArray
+from ..case import Case
 from ..errors import InputError
-from ..model.case import Case
 from ..result import Result
+from ..tables.columns import Column, Table, polar
 from . import loading
-from .answer import Answer, Column, Table, polar
 from .arguments import Quantity, check_result, positive, unknown
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .base import LineQuantity
 
 
 @dataclass(frozen=True, eq=False)
-class Coupling(Answer):
+class Coupling(LineQuantity):
     """RMS phasors as [frequency, victim], or None where the case has no currents or no voltages.
 
     `emf` (V/m) is the voltage drop along a victim that carries no current. `open_voltage` (V) is that of the
@@ -38,6 +36,8 @@ class Coupling(Answer):
     short_current: ComplexArray | None
     length: float | None = None
     warnings: tuple[str, ...] = ()
+
+    _plot_function = "coupling"
 
     def table(self) -> Table:
         count = len(self.frequency) * len(self.victims)
@@ -65,11 +65,6 @@ class Coupling(Answer):
             total_emf=self._total(self.emf),
             total_short_current=self._total(self.short_current),
         )
-
-    def plot(self) -> Figure:
-        from ..plots.spectra import coupling
-
-        return coupling(self)
 
     def _total(self, per_metre: ComplexArray | None) -> ComplexArray | None:
         return None if per_metre is None or self.length is None else per_metre * self.length

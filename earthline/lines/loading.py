@@ -11,8 +11,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..arrays import Array, ComplexArray, RealArray
+from ..case import Case
 from ..errors import InputError
-from ..model.case import Case
 from ..model.conductor import Conductor
 
 

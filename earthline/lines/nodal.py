@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import ComplexArray, RealArray
 from ..result import Result
-from .answer import Answer, Column, Table
+from ..tables.columns import Column, Table
 from .arguments import Quantity, check_result, positive
-from .waves import pi_equivalent
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .base import LineQuantity
+from .telegrapher import pi_equivalent
 
 # A lossless line's conductance is this near to zero, over the size of its admittance.
 _ROUND_OFF = 1e-11
@@ -32,7 +30,7 @@ def nodal_admittance(result: Result, length: Quantity) -> ComplexArray:
 
 
 @dataclass(frozen=True, eq=False)
-class Passivity(Answer):
+class Passivity(LineQuantity):
     """`margin[frequency]` is the least eigenvalue of the nodal admittance's Hermitian part, in siemens.
 
     Where it is negative, some set of voltages draws power out of the line: that is at `failures`.
@@ -44,6 +42,8 @@ class Passivity(Answer):
     margin: RealArray
     failures: RealArray
     warnings: tuple[str, ...] = ()
+
+    _plot_function = "passivity"
 
     @property
     def passive(self) -> bool:
@@ -74,11 +74,6 @@ class Passivity(Answer):
             passive=self.passive,
             failures=self.failures,
         )
-
-    def plot(self) -> Figure:
-        from ..plots.spectra import passivity
-
-        return passivity(self)
 
 
 def passivity(result: Result, length: Quantity) -> Passivity:

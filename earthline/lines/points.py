@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Mask, RealArray
+from ..case import Case
 from ..errors import InputError
-from ..model.case import Case
 from ..model.conductor import Conductor, Round
 from .arguments import MOST_POINTS, Positions, positions
 
@@ -41,7 +41,7 @@ def in_metal(conductor: Conductor, points: RealArray) -> Mask:
         return np.asarray((distance < conductor.shape.radius - slack) & (distance > bore))
     import shapely
 
-    from ..model.outlines import outline
+    from ..model.geometry import outline
 
     return np.asarray(shapely.contains_xy(outline(conductor), points[:, 0], points[:, 1]))
 

@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import ComplexArray, RealArray
 from ..errors import InputError
 from ..result import Result
-from .answer import Answer, Column, Table, polar
+from ..tables.columns import Column, Table, polar
 from .arguments import Quantity, check_result, positive
+from .base import LineQuantity
+from .mode_tracking import track
 from .nodal import Passivity, passivity
-from .tracking import track
-from .waves import Waves
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .telegrapher import Waves
 
 DECIBELS_PER_NEPER = 20 / np.log(10)
 
 
 @dataclass(frozen=True, eq=False)
-class Modes(Answer):
+class Modes(LineQuantity):
     """Modal arrays are [frequency, mode], and matrices in the phase domain [frequency, row, column].
 
     `voltage_vectors[frequency, row, mode]` have unit length, which fixes the scale of `modal_admittance`.
@@ -39,6 +37,8 @@ class Modes(Answer):
     length: float | None = None
     passivity: Passivity | None = None
     warnings: tuple[str, ...] = ()
+
+    _plot_function = "modes"
 
     @property
     def attenuation(self) -> RealArray:
@@ -104,11 +104,6 @@ class Modes(Answer):
             propagation_function=self.propagation_function() if self.length else None,
             passivity=self.passivity.to_dict() if self.passivity else None,
         )
-
-    def plot(self) -> Figure:
-        from ..plots.spectra import modes
-
-        return modes(self)
 
 
 def modes(result: Result, length: Quantity | None = None) -> Modes:

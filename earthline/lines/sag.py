@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import RealArray
+from ..case import Case
 from ..errors import InputError
-from ..files.placement import place
-from ..model.case import Case
 from ..model.conductor import Conductor
+from ..parsing.placement import place
 from ..units import parse_quantity
 from .arguments import Quantity, positive, unknown
 

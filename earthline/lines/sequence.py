@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,15 +13,13 @@ from ..errors import InputError
 from ..model.conductor import Conductor
 from ..reduction import Reduction
 from ..result import Result
-from .answer import Answer, Column, Table
+from ..tables.columns import Column, Table
 from .arguments import Quantity, check_result, positive
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .base import LineQuantity
 
 
 @dataclass(frozen=True, eq=False)
-class Circuits(Answer):
+class Circuits(LineQuantity):
     """Sequence values per metre of ideally transposed circuits.
 
     `Z1` and `Y1` are [frequency, circuit]. `Z0` and `Y0` are [frequency, circuit, circuit], since the zero
@@ -37,6 +35,8 @@ class Circuits(Answer):
     Y1: ComplexArray
     voltage: tuple[float | None, ...]
     warnings: tuple[str, ...] = ()
+
+    _plot_function = "circuits"
 
     @property
     def surge_impedance(self) -> RealArray:
@@ -90,11 +90,6 @@ class Circuits(Answer):
             voltage=self.voltage,
             natural_load=None if None in self.voltage else self.natural_load,
         )
-
-    def plot(self) -> Figure:
-        from ..plots.spectra import circuits
-
-        return circuits(self)
 
 
 def circuits(result: Result, voltage: Quantity | None = None) -> Circuits:

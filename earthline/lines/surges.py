@@ -6,29 +6,27 @@ import math
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..arrays import ComplexArray, RealArray
+from ..case import Case
 from ..constants import EPS0, MU0
 from ..errors import InputError, UnsupportedError
 from ..method import Method, Progress
-from ..model.case import Case
 from ..reduction import Reduction
 from ..result import Result
-from ..solving import checked, issue, pose
+from ..solving import build_problem, checked, emit_warnings
+from ..tables.columns import Column, Table
 from ..units import parse_quantity
-from .answer import Answer, Column, Table
 from .arguments import Quantity, positive
-from .continuation import continued
-from .ends import Boundary, Ends, Terminals, end_voltages
+from .base import LineQuantity
 from .laplace import Transform
+from .rational_fit import continued
 from .sources import Waveform, waveform_of
-from .waves import Waves
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .telegrapher import Waves
+from .terminations import Boundary, Ends, Terminals, end_voltages
 
 TRANSIENT_RTOL = 1e-3
 # With fewer than the fewest samples, the transform's own error passes 1e-3.
@@ -40,7 +38,7 @@ _STEPS_PER_CROSSING, _STEPS_PER_RISE = 40, 10
 
 
 @dataclass(frozen=True, eq=False)
-class Transient(Answer):
+class Transient(LineQuantity):
     """The voltages at the two ends of a line, as [time, conductor]."""
 
     method: str
@@ -51,6 +49,8 @@ class Transient(Answer):
     source: str
     length: float
     warnings: tuple[str, ...] = ()
+
+    _plot_function = "transients"
 
     def table(self) -> Table:
         columns = [Column("time", self.time, "µs", 1e6)]
@@ -67,11 +67,6 @@ class Transient(Answer):
             sending=self.sending,
             receiving=self.receiving,
         )
-
-    def plot(self) -> Figure:
-        from ..plots.waveforms import transients
-
-        return transients(self)
 
 
 def transient(
@@ -118,7 +113,7 @@ def transient(
     if isinstance(line, Result):
         name, (impedance, admittance, caveats) = line.method, continued(line, transform.s)
     else:
-        solver, problem = pose(
+        solver, problem = build_problem(
             line, method, s=transform.s, rtol=rtol, reduce=reduce, progress=progress, settings=settings
         )
         solution = checked(solver, problem, solver.solve(problem))
@@ -132,7 +127,7 @@ def transient(
     answer = Transient(
         name, terminals.rows, transform.time, volts * at_near, volts * at_far, source, metres, tuple(notes)
     )
-    issue(answer.warnings)
+    emit_warnings(answer.warnings)
     return answer
 
 

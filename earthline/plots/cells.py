@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.tri import Triangulation
 
 from ..arrays import Mask, RealArray
+from ..case import Case
 from ..method import CellMap, Method, Progress
-from ..model.case import Case
 from .currents import PICTURE_RTOL, Currents, cell_currents
 from .facets import facets, rim_weights
 from .section import METAL, draw_names, draw_outlines, region_colours

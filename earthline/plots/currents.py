@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import ComplexArray
+from ..case import Case
 from ..errors import InputError
 from ..lines import loading
 from ..lines.arguments import positive
 from ..method import CellMap, Method, Progress
-from ..model.case import Case
 from ..model.conductor import Conductor
-from ..solving import pose
+from ..solving import build_problem
 from .style import hertz_text
 
 PICTURE_RTOL = 1e-3
@@ -64,7 +64,7 @@ def cell_currents(
         if loaded:
             raise InputError("loaded: give a method's name, since the induced currents need its impedance")
         return Currents(case, None, hertz, method, shown, amperes, f"1 A in {driven.name}")
-    solver, problem = pose(case, method, s=s, rtol=rtol, progress=progress)
+    solver, problem = build_problem(case, method, s=s, rtol=rtol, progress=progress)
     if loaded:
         loading.require_currents(case)
         amperes = loading.currents(case, solver.solve(problem).impedance)[0]

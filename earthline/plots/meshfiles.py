@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..case import Case
 from ..errors import InputError
 from ..method import CellMap, Method, Progress
-from ..model.case import Case
 from .currents import PICTURE_RTOL, Currents, cell_currents
 
 MESH_SUFFIXES = (".msh", ".vtu")
@@ -45,7 +45,7 @@ def write_mesh(currents: Currents, path: str | os.PathLike[str]) -> None:
     """`export_mesh`, for cells that are at hand. Regions are numbered from 1."""
     import meshio
 
-    from ..files.atomic import write_atomically
+    from ..atomic import write_atomically
 
     check_mesh_path(path)
     cells, density = currents.cells, currents.density

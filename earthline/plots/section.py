@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from shapely.geometry.base import BaseGeometry
 from shapely.plotting import patch_from_polygon
 
-from ..model import outlines
-from ..model.case import Case
+from ..case import Case
+from ..model import geometry
 from ..model.conductor import Conductor, Round
 from ..model.ground import Ground
 from ..model.soil import Soil
@@ -59,7 +59,7 @@ def draw_outlines(axes: Axes, case: Case, view: View) -> None:
     rims = [*_regions(case, view)]
     for conductor in case.conductors:
         if conductor.reach >= _VISIBLE * view.half:
-            rims += [outlines.metal(conductor), outlines.jacket(conductor)]
+            rims += [geometry.metal(conductor), geometry.jacket(conductor)]
         elif view.holds(conductor.centre):
             axes.plot(conductor.x, conductor.y, "o", color=_shade(conductor), markersize=4, zorder=4)
     for rim in rims:
@@ -106,11 +106,11 @@ def _regions(case: Case, view: View) -> list[BaseGeometry]:
         return []
     window = shapely.box(*View("", view.centre, 1.1 * view.half).box)
     everything = shapely.GeometryCollection(
-        [window, shapely.MultiPoint(case.ground.skyline), *map(outlines.outline, case.ground.bodies)]
+        [window, shapely.MultiPoint(case.ground.skyline), *map(geometry.outline, case.ground.bodies)]
     )
     left, bottom, right, top = everything.bounds
     box = (left - 1, bottom - 1, right + 1, top + 1)
-    return [region & window for region in outlines.ground_regions(case.ground, box)]
+    return [region & window for region in geometry.ground_regions(case.ground, box)]
 
 
 def _draw_conductors(axes: Axes, case: Case, view: View) -> None:
@@ -122,9 +122,9 @@ def _draw_conductors(axes: Axes, case: Case, view: View) -> None:
                 axes.plot([conductor.x] * 2, ends, "_:", color=_shade(conductor), linewidth=0.7)
             continue
         if conductor.insulation:
-            _fill(axes, outlines.jacket(conductor), _COATING)
-        _fill(axes, outlines.outline(conductor), "white")
-        _fill(axes, outlines.metal(conductor), _shade(conductor))
+            _fill(axes, geometry.jacket(conductor), _COATING)
+        _fill(axes, geometry.outline(conductor), "white")
+        _fill(axes, geometry.metal(conductor), _shade(conductor))
 
 
 def _fill(axes: Axes, shape: BaseGeometry, shade: str, zorder: int = 1) -> None:

@@ -160,7 +160,7 @@ def render(figure: Figure, suffix: str) -> bytes:
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Write a figure as PNG, PDF or SVG, by the file's ending."""
-    from ..files.atomic import write_atomically
+    from ..atomic import write_atomically
 
     check_picture_path(path)
     write_atomically(path, render(figure, Path(path).suffix))

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..arrays import ComplexArray
+from ..case import Case
 from ..constants import MU0
-from ..model.case import Case
 from ..model.conductor import Conductor, Metal, Round
+from ..model.geometry import Box
 from ..model.ground import Body, Ground
-from ..model.outlines import Box
 from .style import plain, prefixed
 
 

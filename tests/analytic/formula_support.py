@@ -6,8 +6,8 @@ import mpmath
 import numpy as np
 
 import earthline
-from earthline.analytic.pairs import Pairs
-from earthline.analytic.strata import Strata
+from earthline.analytic.earth.layered_earth import Strata
+from earthline.analytic.earth.pairs import Pairs
 from earthline.solving import solve_quietly
 
 MU0 = 4e-7 * np.pi

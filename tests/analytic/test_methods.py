@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from analytic.formula_support import SOIL, case, coated, layers, solve, wire
 
 import earthline
 from earthline.analytic import methods
 from earthline.analytic.base import AnalyticMethod
-from earthline.solving import pose, solve_quietly
-
-from .formula_support import SOIL, case, coated, layers, solve, wire
+from earthline.solving import build_problem, solve_quietly
 
 NAMES = [method.name for method in vars(methods).values() if isinstance(method, AnalyticMethod)]
 LINE = [wire("a", 0, 10), wire("b", 4, 14)]
@@ -108,7 +107,9 @@ def test_nothing_overflows(method):
 def test_every_method_is_analytic_in_s(method):
     """A function's mean round a circle is its value at the centre. This one crosses the real axis."""
     s = 4e4 + 1e4j + np.append(1.5e4 * np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24), 0)
-    solver, problem = pose(suited(method, [50], {"resistivity": 1000, "model": "messier"}), method, s=s)
+    solver, problem = build_problem(
+        suited(method, [50], {"resistivity": 1000, "model": "messier"}), method, s=s
+    )
     solution = solver.solve(problem)
     # Rüdenberg's image lies at a real depth, which depends on |s|.
     for values in (solution.impedance, solution.admittance):

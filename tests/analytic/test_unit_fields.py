@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
+from analytic.formula_support import EPS0, MU0, case, coated, layers, wire
 
 from earthline import UnsupportedError
-from earthline.solving import pose
-
-from .formula_support import EPS0, MU0, case, coated, layers, wire
+from earthline.solving import build_problem
 
 LINE = [wire(name, x, 10, 0.01) for name, x in zip("abc", (-4, 0, 4), strict=True)]
 CROWDED = case(
@@ -22,7 +21,7 @@ CROWDED = case(
 
 
 def fields(method, section, places):
-    solver, problem = pose(section, method)
+    solver, problem = build_problem(section, method)
     places = np.asarray(places, dtype=complex)
     return solver.fields(problem, np.column_stack([places.real, places.imag]))
 

@@ -10,18 +10,18 @@ from scipy.constants import mu_0
 from scipy.special import iv
 
 from earthline import UnsupportedError
-from earthline.solving import pose
+from earthline.solving import build_problem
 
 COAX = in_air(wire("core", 0, 0.01, y=0), wire("tube", 0, 0.022, y=0, inner_radius=0.02), hertz=[1e3])
 
 
 def fields(case, method, points, rtol=1e-3):
-    solver, problem = pose(case, method, rtol=rtol)
+    solver, problem = build_problem(case, method, rtol=rtol)
     return solver.fields(problem, np.array(points, dtype=float))
 
 
 def cell_map(case, method):
-    solver, problem = pose(case, method, rtol=1e-3)
+    solver, problem = build_problem(case, method, rtol=1e-3)
     return solver.cells(problem)
 
 

@@ -17,11 +17,11 @@ from backends.support import (
 )
 
 from earthline.accuracy import impedance_error, matrix_error
-from earthline.solving import pose
+from earthline.solving import build_problem
 
 
 def at(s, case, method, rtol):
-    solver, problem = pose(case, method, s=s, rtol=rtol)
+    solver, problem = build_problem(case, method, s=s, rtol=rtol)
     return solver.solve(problem)
 
 
@@ -92,7 +92,7 @@ def test_complex_frequencies(method, soil):
     s = 3e4 + 1j * np.pi * (2 * np.arange(128) + 1) / 400e-6
     case = over(soil, wire(y=10))
     found, true = at(s, case, method, 1e-3), at(s, case, "exact", 1e-7)
-    estimate = found.estimate.error(found.impedance, pose(case, method)[1].reduction)
+    estimate = found.estimate.error(found.impedance, build_problem(case, method)[1].reduction)
     assert estimate.max() <= 1e-3
     assert (
         impedance_error(found.impedance, true.impedance) <= np.minimum(3 * estimate, 1e-3) + EXACT_ERROR

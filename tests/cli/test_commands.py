@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import tomli_w
 from files.builders import CASE_TEXT, make_case, three_phases
-from files.test_opendss_import import OTHER, PLAIN
+from files.opendss.test_import import OTHER, PLAIN
 
 import earthline
 from earthline import cli

@@ -7,7 +7,7 @@ import pytest
 
 from earthline.cli import run
 from earthline.compare import Report, verification, verify
-from earthline.compare.pool import Pool
+from earthline.compare.parallel.pool import Pool
 from earthline.compare.solves import Failure, Solved, run_here, solve_case
 
 # R in mΩ/m at 50 Hz: series and integrals in 25 digits, and for terrain an independent solver of order 6.

@@ -2,6 +2,7 @@ import pytest
 
 import earthline
 from earthline import registry
+from earthline.model import surface_kinds
 
 
 @pytest.fixture
@@ -39,6 +40,6 @@ def answering():
 @pytest.fixture(autouse=True)
 def own_registry(monkeypatch):
     """What a test registers is gone after it."""
-    for names in (registry._methods, registry._surfaces):
+    for names in (registry._methods, surface_kinds._surfaces):
         monkeypatch.setattr(names, "_registered", {})
     monkeypatch.setattr(registry, "_plugins", [])

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 import earthline
-from earthline import InputError, registry
+from earthline import InputError, extension_point, registry
+from earthline.model import surface_kinds
 
 PLUGIN = """
 import earthline
@@ -28,7 +29,7 @@ def test_every_entry_point_loads_under_its_own_name():
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))
     groups = project["project"]["entry-points"]
     assert {method.name for method in earthline.methods()} == set(groups["earthline.methods"])
-    assert [registry.get_surface(kind).kind for kind in groups["earthline.surfaces"]] == [
+    assert [surface_kinds.get_surface(kind).kind for kind in groups["earthline.surfaces"]] == [
         *groups["earthline.surfaces"]
     ]
 
@@ -76,7 +77,7 @@ def test_what_is_no_method_or_surface_is_refused(answering):
 
 def test_a_broken_package_is_named_and_leaves_the_built_in_methods_working(monkeypatch, make_case):
     point = EntryPoint("broken", "absent_package:METHOD", "earthline.methods")
-    monkeypatch.setitem(registry._installed()["earthline.methods"], "broken", point)
+    monkeypatch.setitem(extension_point._installed()["earthline.methods"], "broken", point)
     with pytest.raises(earthline.EarthlineError, match=r"'broken' \(absent_package:METHOD\) fails to load"):
         earthline.solve(make_case(), "broken")
     with pytest.warns(earthline.EarthlineWarning, match="'broken'"):

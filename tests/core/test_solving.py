@@ -6,7 +6,7 @@ from pytest import approx
 
 import earthline
 from earthline import EarthlineWarning, Estimate, InputError, Solution, UnsupportedError
-from earthline.solving import best_method, pose
+from earthline.solving import best_method, build_problem
 
 pytestmark = pytest.mark.filterwarnings("error::earthline.EarthlineWarning")
 
@@ -58,9 +58,9 @@ def test_a_formula_does_not_drop_a_hill(make_case):
 
 def test_a_soil_law_that_is_not_causal_is_refused_off_the_frequency_axis(make_case):
     case = make_case(ground={"resistivity": 100, "model": "scott"})
-    assert pose(case, "exact", s=[1e4j])[1].s.tolist() == [1e4j]
+    assert build_problem(case, "exact", s=[1e4j])[1].s.tolist() == [1e4j]
     with pytest.raises(UnsupportedError, match="'scott' has no causal form"):
-        pose(case, "exact", s=[10 + 1e4j])
+        build_problem(case, "exact", s=[10 + 1e4j])
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from earthline import lines, plots, registry
 from earthline.cli import run
 from earthline.conformance import check_method, check_surface
 from earthline.method import Estimate
+from earthline.model import surface_kinds
 
 pytestmark = pytest.mark.filterwarnings("ignore::earthline.EarthlineWarning")
 
@@ -28,7 +29,7 @@ LINE = EXAMPLES / "line-110kv.toml"
 def plugins(monkeypatch):
     """Loads both examples, and forgets them afterwards."""
     monkeypatch.setattr(registry._methods, "_registered", {})
-    monkeypatch.setattr(registry._surfaces, "_registered", {})
+    monkeypatch.setattr(surface_kinds._surfaces, "_registered", {})
     monkeypatch.setattr(registry, "_plugins", [])
     earthline.load_plugin(FOLDER / "embankment.py")
     earthline.load_plugin(FOLDER / "complex_image.py")

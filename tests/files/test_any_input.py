@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from files.builders import CASE_TEXT
-from files.test_case_keys import EVERYTHING
-from files.test_opendss_import import SPELLINGS
+from files.opendss.test_import import SPELLINGS
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from parsing.test_case_keys import EVERYTHING
 
 from earthline import Case, EarthlineError, load, load_result
 from earthline.files import import_opendss
 from earthline.files.results import result_from_dict
-from earthline.files.surveys import read_profile, read_soil_table
+from earthline.parsing.surveys import read_profile, read_soil_table
 
 RESULT = (Path(__file__).parent / "samples" / "result-1.json").read_text()
 SAMPLES = {

@@ -12,7 +12,7 @@ from files.builders import make_case, three_phases, wire, wire_w
 
 from earthline import InputError, Result, load, load_result, solve
 from earthline.method import Estimate
-from earthline.result_tables import result_csv, result_text
+from earthline.result import result_csv, result_text
 
 SAMPLES = Path(__file__).parent / "samples"
 NAMES = ["<b>&", "=1+1", "a_b%", "[bold]", 'x,"y"']

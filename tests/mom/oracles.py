@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 from scipy.integrate import dblquad, quad
 
-from earthline.mom.cells import Cells
+from earthline.mom.mesh.cells import Cells
 
 
 def cells_of(*trapezoids):

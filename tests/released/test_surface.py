@@ -1,4 +1,4 @@
-"""A program written against the released version still runs: all that it could name or pass is still there."""
+"""A program written against the released version still runs: all that it could name or pass is there."""
 
 import json
 

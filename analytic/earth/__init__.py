@@ -1,0 +1,1 @@
+"""The earth return: Sommerfeld integrals over layered ground, and closed forms for them."""

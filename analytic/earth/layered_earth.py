@@ -1,0 +1,72 @@
+"""Flat, layered ground as a wave from above sees it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import ComplexArray, IndexArray, Mask, RealArray
+from ...constants import EPS0, MU0
+from ...model.soil import Soil
+
+Admittivity = Callable[[Soil, ComplexArray], ComplexArray]
+"""Which of a soil's properties a formula uses, such as `Soil.excess_admittivity`."""
+
+
+def conduction(soil: Soil, s: ComplexArray) -> ComplexArray:
+    """Carson's soil, which has no permittivity. A law or a table enters as a complex resistivity (Viet)."""
+    return soil.admittivity(s) if soil.law else np.full_like(s, soil.conductivity)
+
+
+@dataclass(frozen=True)
+class Strata:
+    """Layers at some frequencies: `admittivity[layer, frequency]`, and the thickness of all but the last."""
+
+    s: ComplexArray
+    admittivity: ComplexArray
+    thicknesses: tuple[float, ...] = ()
+
+    def at(self, frequencies: IndexArray | Mask | slice) -> Strata:
+        """The same layers at some of the frequencies."""
+        return Strata(self.s[frequencies], self.admittivity[:, frequencies], self.thicknesses)
+
+    @property
+    def gamma(self) -> ComplexArray:
+        """The propagation constant √(sμ0κ) as [layer, frequency]."""
+        return np.asarray(np.sqrt(self.s * MU0 * self.admittivity))
+
+    @property
+    def index_squared(self) -> ComplexArray:
+        """The complex relative permittivity n², if `admittivity` is the excess over that of air."""
+        return np.asarray(1 + self.admittivity / (self.s * EPS0))
+
+    @property
+    def clearance(self) -> RealArray:
+        """For each frequency, the angle below the real λ axis that is free of poles and branch points."""
+        return np.asarray(np.minimum(math.pi / 2 - np.angle(self.gamma).max(axis=0), math.pi / 4))
+
+    def complex_depth(self) -> ComplexArray:
+        """The depth of the equivalent return plane (Deri et al. 1981): 1/γ for a single layer."""
+        return np.asarray(1 / self.magnetic_response(np.zeros(1))[:, 0])
+
+    def magnetic_response(self, nodes: ComplexArray) -> ComplexArray:
+        """What takes the place of √(λ² + γ²) in Carson's integral, as [frequency, λ]."""
+        return self._response(nodes, np.ones_like(self.admittivity))
+
+    def electric_response(self, nodes: ComplexArray) -> ComplexArray:
+        """What takes the place of √(λ² + γ²)/n² in Wise's integral, as [frequency, λ]."""
+        return self._response(nodes, 1 / self.index_squared)
+
+    def _response(self, nodes: ComplexArray, factors: ComplexArray) -> ComplexArray:
+        """Each layer as a transmission line, from the bottom up. Only decaying exponentials occur."""
+        squares = (self.s * MU0 * self.admittivity)[..., None]
+        below = np.sqrt(nodes**2 + squares[-1]) * factors[-1, :, None]
+        for layer in reversed(range(len(self.thicknesses))):
+            decay = np.sqrt(nodes**2 + squares[layer])
+            own = decay * factors[layer, :, None]
+            lost = np.expm1(-2 * decay * self.thicknesses[layer])
+            below = own * (2 * below - (own - below) * lost) / (2 * own + (own - below) * lost)
+        return np.asarray(below)

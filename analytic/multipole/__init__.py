@@ -1,0 +1,1 @@
+"""The method `exact`: multipole expansions of round conductors, with proximity."""

@@ -1,0 +1,1 @@
+"""Solves in worker processes, on this machine or on a cluster."""

@@ -1,0 +1,1 @@
+"""Parameter studies: their definition, their run, their store and their results."""

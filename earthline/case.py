@@ -1,0 +1,65 @@
+"""A whole problem: conductors, ground and frequencies."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .errors import InputError
+from .model.conductor import Conductor
+from .model.ground import Ground
+from .parsing.case_parts import parse_case
+from .parsing.plausibility import plausibility_warnings
+
+
+@dataclass(frozen=True)
+class Case:
+    """A checked cross-section, in SI units. Make one with `earthline.load` or `Case.from_dict`.
+
+    With no `ground` the conductors are in free space and `reference` names the return conductor.
+    """
+
+    conductors: tuple[Conductor, ...]
+    frequencies: tuple[float, ...]
+    ground: Ground | None = None
+    reference: str | None = None
+    name: str = field(default="case", compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    source: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    @classmethod
+    def from_dict(
+        cls, data: Mapping[str, Any], *, name: str = "case", folder: str | os.PathLike[str] | None = None
+    ) -> Case:
+        """Build a case from the keys of a case file. Files that it names are looked for in `folder`."""
+        parts = parse_case(data, folder)
+        warnings = plausibility_warnings(parts)
+        return cls(
+            parts.conductors, parts.frequencies, parts.ground, parts.reference, name, warnings, parts.source
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of a case file that gives this case again: SI numbers, with no other file needed."""
+        return copy.deepcopy(dict(self.source))
+
+    def with_frequencies(self, frequencies: float | str | Iterable[float | str] | Mapping[str, Any]) -> Case:
+        """The same cross-section at other frequencies: one, several, or a sweep as in a case file."""
+        if isinstance(frequencies, Iterable) and not isinstance(frequencies, str | Mapping):
+            frequencies = list(frequencies)
+        return Case.from_dict({**self.to_dict(), "frequencies": frequencies}, name=self.name)
+
+    @property
+    def rows(self) -> tuple[Conductor, ...]:
+        """The conductors that have a row in a result: all but the reference."""
+        return tuple(conductor for conductor in self.conductors if conductor.name != self.reference)
+
+    def conductor(self, name: str) -> Conductor:
+        """The conductor of this name."""
+        for conductor in self.conductors:
+            if conductor.name == name:
+                return conductor
+        names = ", ".join(conductor.name for conductor in self.conductors)
+        raise InputError(f"there is no conductor {name!r}; the case has {names}")

@@ -1,0 +1,1 @@
+"""Reading the line geometry of OpenDSS scripts."""

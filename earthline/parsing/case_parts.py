@@ -1,0 +1,72 @@
+"""From the keys of a case file to its parts. Every check of a case is made here, so no method repeats one."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..model.conductor import Conductor
+from ..model.ground import Ground
+from . import limits
+from .conductors import build_conductors
+from .ground import build_ground
+from .keys import suggestion, validate
+from .placement import place
+from .spec import CaseSpec
+
+
+@dataclass(frozen=True)
+class CaseParts:
+    """What a `Case` is made of. `source` holds the keys in SI numbers, with every file read in."""
+
+    conductors: tuple[Conductor, ...]
+    frequencies: tuple[float, ...]
+    ground: Ground | None
+    reference: str | None
+    source: Mapping[str, Any]
+
+
+def parse_case(data: Mapping[str, Any], folder: str | os.PathLike[str] | None = None) -> CaseParts:
+    """The checked parts. Files that the keys name are looked for in `folder`."""
+    spec = validate(CaseSpec, data)
+    count = sum(conductor.bundle.count if conductor.bundle else 1 for conductor in spec.conductor)
+    limits.check_count("conductor", count, limits.CONDUCTORS, "conductors")
+    entries = len(spec.frequencies) * count**2
+    limits.check_count("frequencies", entries, limits.MATRIX_ENTRIES, "entries (frequencies × conductors²)")
+    source = spec.model_dump(exclude_unset=True, exclude_none=True, exclude={"format"})
+    ground = build_ground(spec.ground, source["ground"], Path(folder or ".")) if spec.ground else None
+    conductors = [built for conductor in spec.conductor for built in build_conductors(conductor, ground)]
+    _check_names([conductor.name for conductor in spec.conductor])
+    _check_names([conductor.name for conductor in conductors])
+    _check_reference(spec, conductors)
+    return CaseParts(place(conductors, ground), tuple(spec.frequencies), ground, spec.reference, source)
+
+
+def _check_names(names: Sequence[str]) -> None:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"conductor {name!r}, name: a duplicate; each conductor needs a name of its own")
+
+
+def _check_reference(spec: CaseSpec, conductors: Sequence[Conductor]) -> None:
+    names = [conductor.name for conductor in conductors]
+    if spec.ground is not None:
+        if spec.reference is not None:
+            raise InputError(
+                "reference: with a [ground] the earth is the return; "
+                'remove reference, or earth that conductor with phase = "ground"'
+            )
+    elif spec.reference is None:
+        raise InputError('give a [ground], or for free space a reference = "name" of the return conductor')
+    elif spec.reference not in names:
+        hint = suggestion(spec.reference, names)
+        if any(conductor.bundle == spec.reference for conductor in conductors):
+            hint = f"name one of the bundle, such as '{spec.reference}.1'"
+        raise InputError(f"reference: there is no conductor {spec.reference!r}; {hint}")
+    elif len(conductors) < 2:
+        raise InputError("conductor: with no [ground], a case needs a conductor beside the reference")

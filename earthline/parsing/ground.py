@@ -1,0 +1,168 @@
+"""From the keys under [ground] to a Ground. Each step also writes into `source` what it read from a file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sized
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from ..errors import InputError
+from ..model.conductor import Round
+from ..model.ground import Body, Ground, Layer
+from ..model.soil import Soil, SoilLaw
+from ..model.surface import Flat, Profile, Surface, check_corners
+from ..model.surface_kinds import get_surface, surface_kinds
+from ..units import Frequency, Resistivity, SignedResistivity, parse_quantity
+from . import limits
+from .conductors import simple_polygon
+from .keys import Table, match_keys, validate
+from .spec import BodySpec, GroundSpec, LayerSpec, SoilSpec
+from .text import find_file
+
+Source = dict[str, Any]
+
+
+class Measurements(Table):
+    """Rows of frequency, and the real and imaginary parts of the resistivity."""
+
+    table: Annotated[
+        list[tuple[Frequency, Resistivity, SignedResistivity]],
+        Field(min_length=1, max_length=limits.TABLE_ROWS),
+    ]
+
+
+def build_ground(spec: GroundSpec, source: Source, folder: Path) -> Ground:
+    """The ground. Files that it names are looked for in `folder`."""
+    if spec.layer:
+        layers = tuple(
+            _layer(layer, source["layer"][index], folder, index + 1, last=index + 1 == len(spec.layer))
+            for index, layer in enumerate(spec.layer)
+        )
+    else:
+        layers = (Layer(_soil(spec, source, folder, "ground")),)
+    bodies = tuple(
+        _body(body, source["body"][index], folder, f"ground.body {index + 1}")
+        for index, body in enumerate(spec.body)
+    )
+    if spec.surface is None:
+        return Ground(layers, Flat(), bodies)
+    surface, source["surface"] = _surface(spec.surface, folder)
+    ground = Ground(layers, surface, bodies)
+    _check_shape(ground)
+    return ground
+
+
+def _layer(spec: LayerSpec, source: Source, folder: Path, number: int, *, last: bool) -> Layer:
+    where = f"ground.layer {number}"
+    if last and spec.thickness:
+        raise InputError(f"{where}, thickness: the last layer goes down for ever, and so has none")
+    if not last and not spec.thickness:
+        raise InputError(f"{where}, thickness: is missing; only the last layer has none")
+    return Layer(_soil(spec, source, folder, where), spec.thickness)
+
+
+def _body(spec: BodySpec, source: Source, folder: Path, where: str) -> Body:
+    soil = _soil(spec, source, folder, where)
+    if spec.points:
+        return Body(soil, simple_polygon(spec.points, where))
+    return Body(soil, Round(spec.radius or (spec.diameter or 0.0) / 2), spec.x or 0.0, spec.y or 0.0)
+
+
+def _soil(spec: SoilSpec, source: Source, folder: Path, where: str) -> Soil:
+    if spec.table is not None:
+        return _measured_soil(spec.table, source, folder, where)
+    if spec.sigma is None:
+        raise InputError(f"{where}: give resistivity or conductivity")
+    if spec.model is None:
+        return Soil(spec.sigma, spec.permittivity)
+    return Soil(spec.sigma, law=_law(spec.model, source, where))
+
+
+def _law(model: object, source: Source, where: str) -> SoilLaw:
+    """A law by its name, or by a table of its name and the constants that replace its own."""
+    from ..model.soil_laws import soil_law
+
+    table = model if isinstance(model, Mapping) else {"name": model}
+    keys = {str(key).lower(): value for key, value in table.items()}
+    if not isinstance(name := keys.pop("name", None), str):
+        raise InputError(f'{where}, model: give the name of a law, such as "alipio-visacro"')
+    try:
+        constants = {key: parse_quantity(value, "number", key) for key, value in keys.items()}
+        law = soil_law(name.replace("–", "-"), **constants)
+    except InputError as fault:
+        raise InputError(f"{where}, model: {fault}") from None
+    source["model"] = {"name": name, **constants} if constants else name
+    return law
+
+
+def _measured_soil(table: object, source: Source, folder: Path, where: str) -> Soil:
+    from ..model.soil_laws import MeasuredSoil
+    from .surveys import read_soil_table
+
+    try:
+        rows = read_soil_table(find_file(table, folder)) if isinstance(table, str) else table
+        ordered = sorted(set(validate(Measurements, {"table": rows}).table))
+        resistivities = tuple(complex(real, imaginary) for _, real, imaginary in ordered)
+        law = MeasuredSoil(tuple(row[0] for row in ordered), resistivities)
+    except ValueError as fault:
+        raise InputError(f"{where}, table: {str(fault).removeprefix('table: ')}") from None
+    source["table"] = [list(row) for row in ordered]
+    return Soil((1 / resistivities[0]).real, law=law)
+
+
+def _surface(table: Mapping[str, Any], folder: Path) -> tuple[Surface, Source]:
+    kinds = [value for key, value in table.items() if key.strip().lower() == "kind"]
+    if not kinds or not isinstance(kinds[0], str):
+        raise InputError(f"ground.surface.kind: give one of {', '.join(surface_kinds())}")
+    try:
+        model = Flat if kinds[0].strip().lower() == Flat.kind else get_surface(kinds[0])
+        fields = [field.alias or name for name, field in model.model_fields.items()]
+        keys = match_keys(table, ["kind", *fields, *(["file"] if model is Profile else [])])
+    except ValueError as fault:
+        raise InputError(f"ground.surface: {fault}") from None
+    del keys["kind"]
+    if model is Profile:
+        keys = {"points": _profile_points(keys, folder)}
+    surface = validate(model, keys, "ground.surface")
+    return surface, {"kind": kinds[0].strip(), **surface.model_dump(mode="json", by_alias=True)}
+
+
+def _profile_points(keys: Mapping[str, Any], folder: Path) -> object:
+    if ("file" in keys) == ("points" in keys):
+        raise InputError("ground.surface: a profile needs either points or file")
+    points = keys.get("points")
+    if "file" in keys:
+        from .surveys import read_profile
+
+        try:
+            points = read_profile(find_file(str(keys["file"]), folder))
+        except InputError as fault:
+            raise InputError(f"ground.surface.file: {fault}") from None
+    if isinstance(points, Sized):
+        limits.check_count("ground.surface.points", len(points), limits.PROFILE_POINTS, "profile points")
+    return points
+
+
+def _check_shape(ground: Ground) -> None:
+    """A user's own kind of surface may give anything, or raise anything."""
+    where = f"ground.surface ({ground.surface.kind})"
+    try:
+        corners = ground.surface.corners()
+        limits.check_count("corners", len(corners), limits.PROFILE_POINTS, "points")
+        check_corners(corners)
+        with np.errstate(all="ignore"):
+            x = np.linspace(corners[0][0], corners[-1][0], 4097)
+            heights = np.asarray(ground.surface.level(x), dtype=float)
+            if (
+                heights.shape != x.shape
+                or not np.isfinite(heights).all()
+                or not np.isfinite(ground.skyline).all()
+            ):
+                raise ValueError("its level must give a finite y for each x of an array")
+    except ValueError as fault:
+        raise InputError(f"{where}: {fault}") from fault
+    except Exception as fault:
+        raise InputError(f"{where}: its code raises {type(fault).__name__}: {fault}") from fault

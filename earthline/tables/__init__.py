@@ -1,0 +1,1 @@
+"""Tables as text, CSV, Markdown, LaTeX and HTML. They know nothing of what they hold."""

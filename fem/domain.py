@@ -1,0 +1,193 @@
+"""The cross-section as the FEM sees it: regions of one material each, in a frame of its own."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ..arrays import ComplexArray, IndexArray, Mask, RealArray
+from ..case import Case
+from ..constants import MU0
+from ..model import geometry
+from ..model.conductor import Conductor, Insulation, Metal, Round
+from ..model.soil import Soil
+
+AIR = 0
+# Coatings may touch. Thinning those by this share opens the cusps, which no mesh can fill.
+_THINNING = 2e-5
+_LONGEST_PATH = 100
+"""In radians. It bounds the mesh where the soil is beyond the method's range."""
+
+
+@dataclass(frozen=True)
+class Region:
+    """A material. `conductor` is set in a conductor's metal, and `permittivity` in an insulator."""
+
+    name: str
+    conductor: Conductor | None = None
+    soil: Soil | None = None
+    permittivity: float | None = None
+
+    @property
+    def metal(self) -> Metal | None:
+        material = self.conductor.material if self.conductor else None
+        return material if isinstance(material, Metal) else None
+
+    @property
+    def permeability(self) -> float:
+        return MU0 * (self.metal.permeability if self.metal else 1.0)
+
+    def wavenumbers(self, s: ComplexArray) -> ComplexArray:
+        """√(sμσ) at each s; zero where no eddy currents flow."""
+        if self.soil is not None:
+            return np.asarray(np.sqrt(s * MU0 * self.soil.excess_admittivity(s)))
+        return np.asarray(np.sqrt(s * self.permeability * (self.metal.conductivity if self.metal else 0.0)))
+
+    def skin_depth(self, s: ComplexArray) -> float:
+        """The shortest length over which a field changes here; infinite where no eddy currents flow."""
+        largest = float(np.abs(self.wavenumbers(s)).max())
+        return math.sqrt(2) / largest if largest else math.inf
+
+
+class Domain:
+    """Regions, and the square core that holds every feature. Points are measured from `origin`."""
+
+    def __init__(self, case: Case, s: ComplexArray, watched: ComplexArray) -> None:
+        """`watched` holds absolute points that the core must reach as well."""
+        self.case = case
+        # In order of place, so that the order in the file cannot change the mesh.
+        ordered = sorted(case.conductors, key=lambda c: (-c.reach, c.x, c.y))
+        centres = np.array([conductor.centre for conductor in ordered])
+        self.origin = _middle(centres)
+        self.centres = centres - self.origin
+        self.reaches = np.array([conductor.reach for conductor in ordered])
+        self.span = float(np.abs(self.centres).max())
+        self.waves = _waves(case, s)
+        features = np.concatenate([self._features(), watched])
+        middle = _middle(features)
+        self.middle = middle - self.origin
+        self.half_width = 2.2 * max(np.ptp(features.real), np.ptp(features.imag))
+        self.half_width = max([self.half_width, *(1.3 * (reach + self.span) for _, reach in self.waves)])
+        left, bottom = middle.real - self.half_width, middle.imag - self.half_width
+        self.box = (left, bottom, left + 2 * self.half_width, bottom + 2 * self.half_width)
+
+        self.regions = [Region("air", permittivity=1.0)]
+        self.ground_shapes: list[BaseGeometry] = []
+        if ground := case.ground:
+            self.ground_shapes = geometry.ground_regions(ground, self.box)
+            self.regions += [Region(n, soil=soil) for n, soil in zip(ground.names, ground.soils, strict=True)]
+        self.conductors = [_thinned(c) if self._touches(c) else c for c in ordered]
+        self._metal_region = {}
+        for conductor in self.conductors:
+            self._metal_region[conductor.name] = len(self.regions)
+            self.regions.append(Region(conductor.name, conductor=conductor))
+            if conductor.insulation:
+                self.regions.append(Region("air", permittivity=conductor.insulation.permittivity))
+
+    def metal_region(self, conductor: Conductor) -> int:
+        return self._metal_region[conductor.name]
+
+    @property
+    def insulating(self) -> Mask:
+        """Which regions hold an electrostatic field."""
+        return np.array([region.permittivity is not None for region in self.regions])
+
+    def regions_at(self, points: ComplexArray) -> IndexArray:
+        """The region of each point of the core."""
+        points = points + self.origin
+        found = np.full(len(points), AIR)
+        for index, shape in enumerate(self.ground_shapes, start=1):
+            found[shapely.contains_xy(shape, points.real, points.imag)] = index
+        # Largest first, so that what lies in a tube overrides its bore.
+        for conductor in self.conductors:
+            metal = self.metal_region(conductor)
+            distance = np.abs(points - conductor.centre)
+            if isinstance(conductor.shape, Round):
+                found[distance < conductor.reach] = metal + 1
+                found[distance < conductor.shape.radius] = metal
+                found[distance < conductor.shape.inner_radius] = AIR
+        for conductor in self.conductors:
+            if not isinstance(conductor.shape, Round):
+                metal = self.metal_region(conductor)
+                found[shapely.contains_xy(geometry.jacket(conductor), points.real, points.imag)] = metal + 1
+                found[shapely.contains_xy(geometry.outline(conductor), points.real, points.imag)] = metal
+        return found
+
+    def distances(self, points: ComplexArray) -> RealArray:
+        """From each point to each conductor's position, as [point, conductor]."""
+        return np.asarray(np.maximum(np.abs(points[:, None] - self.centres), self.reaches))
+
+    def _touches(self, conductor: Conductor) -> bool:
+        """Whether a coating meets another line at a cusp."""
+        if not conductor.coating or fills_bore(conductor, self.case):
+            return False
+        lines = [shape.boundary for shape in self.ground_shapes if not shape.is_empty]
+        for other in self.case.conductors:
+            if other.name == conductor.inside:
+                lines.append(geometry.metal(other).boundary)
+            elif other is not conductor and abs(other.centre - conductor.centre) < 1.01 * (
+                other.reach + conductor.reach
+            ):
+                lines.append(geometry.jacket(other).boundary)
+        return bool(shapely.dwithin(geometry.jacket(conductor).boundary, lines, _shaving(conductor)).any())
+
+    def _features(self) -> ComplexArray:
+        def extent(centre: complex, shape: Round | object, margin: float) -> ComplexArray:
+            corners = np.array([complex(*point) for point in getattr(shape, "points", [(0, 0)])])
+            margin += getattr(shape, "radius", 0.0)
+            return np.concatenate([centre + corners + side * margin * (1 + 1j) for side in (-1, 1)])
+
+        parts = [extent(c.centre, c.shape, c.coating) for c in self.case.conductors]
+        if ground := self.case.ground:
+            parts += [extent(body.centre, body.shape, 0.0) for body in ground.bodies]
+            parts.append(self.origin.real + 1j * np.array([ground.skyline[0, 1], *ground.interfaces]))
+            if ground.flat_level is None:
+                parts.append(ground.skyline @ np.array([1, 1j]))
+        return np.concatenate(parts)
+
+
+def _waves(case: Case, s: ComplexArray) -> list[tuple[float, float]]:
+    """For each soil of low loss: its shortest wave's 1/|k|, and how far an echo of it could return from."""
+    waves = []
+    for soil in case.ground.soils if case.ground else ():
+        wavenumbers = Region("", soil=soil).wavenumbers(s)
+        travelling = wavenumbers[np.abs(wavenumbers.imag) > 1.8 * wavenumbers.real]
+        if len(travelling):
+            shortest = travelling[np.abs(travelling).argmax()]
+            waves.append((1 / abs(shortest), min(4.6 / shortest.real, _LONGEST_PATH / abs(shortest))))
+    return waves
+
+
+def fills_bore(conductor: Conductor, case: Case) -> bool:
+    """Whether the coating's outside is the wall of the tube round it."""
+    if conductor.inside is None or not isinstance(conductor.shape, Round):
+        return False
+    tube = case.conductor(conductor.inside)
+    assert isinstance(tube.shape, Round)
+    play = abs(tube.shape.inner_radius - conductor.reach) + abs(tube.centre - conductor.centre)
+    return play < _THINNING * conductor.coating
+
+
+def _shaving(conductor: Conductor) -> float:
+    """How much a coating that touches loses: more than the polygons that stand for circles stray."""
+    return min(max(_THINNING * conductor.coating, 4e-6 * conductor.reach), 0.01 * conductor.coating)
+
+
+def _thinned(conductor: Conductor) -> Conductor:
+    """The conductor with its coating thinned, and the permittivity that keeps the radial capacitance."""
+    assert conductor.insulation is not None
+    thickness, permittivity = conductor.insulation.thickness, conductor.insulation.permittivity
+    thinned = thickness - _shaving(conductor)
+    radius = geometry.outline(conductor).length / (2 * math.pi)
+    whole, kept = math.log1p(thickness / radius), math.log1p(thinned / radius)
+    # Soil takes the place of what is shaved off a buried coating, and air that of any other.
+    air = 0.0 if conductor.buried and conductor.inside is None else whole - kept
+    return replace(conductor, insulation=Insulation(thinned, kept / (whole / permittivity - air)))
+
+
+def _middle(points: ComplexArray) -> complex:
+    return complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2

@@ -1,0 +1,124 @@
+"""The eddy-current equations, driven by the conductors' total currents.
+
+With A the vector potential along the line, −∇·(∇A/μ) = J. In soil J = −sσA. In a conductor that carries I,
+J = I/area − sσ(A − Ā), where Ā is its mean of A, and the voltage drop is I·R_dc + sĀ.
+So (K + sM)A = FI and Z = R_dc + sFᵀA, where F takes the means. No small difference of large terms arises.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..arrays import Array, ComplexArray, RealArray
+from ..constants import MU0
+from ..model.conductor import Datasheet
+from .assembly import Space, factor
+from .domain import Domain
+from .mesh.triangles import Triangles
+
+
+class EddyCurrentSystem:
+    """(K + Σ c_k(s) M_k) A = F, on the modes that the far boundary leaves free.
+
+    M_0 holds the metal and every soil that only conducts; each dispersive soil has a matrix of its own.
+    """
+
+    def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
+        self.domain = domain
+        self.space = space = Space(mesh, order)
+        self.free = np.setdiff1d(np.arange(space.size), space.boundary_dofs())
+        self.size = len(self.free)
+        regions, case = domain.regions, domain.case
+
+        def restricted(matrix: Array) -> Array:
+            return matrix[self.free][:, self.free]
+
+        reluctivity = np.array([1 / region.permeability for region in regions])
+        self.stiffness = restricted(space.stiffness(reluctivity[mesh.regions]))
+        self._dispersive = list(dict.fromkeys(r.soil for r in regions if r.soil and r.soil.dispersive))
+        materials = [region.metal or region.soil for region in regions]
+        constant = np.array([m.conductivity if m and m not in self._dispersive else 0.0 for m in materials])
+        weights = [
+            constant,
+            *(np.array([float(r.soil == soil) for r in regions]) for soil in self._dispersive),
+        ]
+        self._masses = [restricted(space.mass(weight[mesh.regions])) for weight in weights]
+
+        metals = [domain.metal_region(conductor) for conductor in case.conductors]
+        means, self.areas = space.means(metals)
+        self.means = means.tocsr()[self.free]
+        self._averaging = self.means.T.tocsr()
+        self._conductances = constant[metals] * self.areas
+        self.currents = np.array([[float(c is row) for row in case.rows] for c in case.conductors])
+        """The current in each conductor for 1 A in each row."""
+        self.currents[[conductor.name == case.reference for conductor in case.conductors]] = -1
+        self.sources: RealArray = self.means @ self.currents
+
+    @property
+    def term_count(self) -> int:
+        return len(self._masses)
+
+    def coefficients(self, s: ComplexArray) -> ComplexArray:
+        """c_k as [frequency, term]."""
+        return np.column_stack([s, *(s * soil.excess_admittivity(s) for soil in self._dispersive)])
+
+    def mass(self, term: int, vectors: Array) -> Array:
+        """M_k times the vectors."""
+        product: Array = self._masses[term] @ vectors
+        return product - self._mean_part(vectors) if term == 0 else product
+
+    def apply(self, coefficients: Array, vectors: Array) -> Array:
+        """(K + Σ c_k M_k) times the vectors."""
+        # A real matrix is quicker on the two parts of a complex vector.
+        parts = np.ascontiguousarray(vectors).view(float)
+        terms = (
+            weight * self.mass(term, parts).view(vectors.dtype) for term, weight in enumerate(coefficients)
+        )
+        return np.asarray(sum(terms, (self.stiffness @ parts).view(vectors.dtype)))
+
+    def operator(self, coefficients: Array) -> Callable[[Array], Array]:
+        """`apply` with the matrices summed first, which pays over many vectors."""
+        matrix = self._sparse_part(coefficients)
+        return lambda vectors: np.asarray(matrix @ vectors - coefficients[0] * self._mean_part(vectors))
+
+    def _sparse_part(self, coefficients: Array) -> Array:
+        terms = (weight * mass for weight, mass in zip(coefficients, self._masses, strict=True))
+        matrix: Array = sum(terms, self.stiffness)
+        return matrix
+
+    def _mean_part(self, vectors: Array) -> Array:
+        return np.asarray(self.means @ (self._conductances[:, None] * (self._averaging @ vectors)))
+
+    def solver(self, coefficients: Array) -> Callable[[Array], Array]:
+        """Solves with K + Σ c_k M_k. The conductors' means are dense, and enter by Woodbury's identity."""
+        solve = factor(self._sparse_part(coefficients))
+        answers = solve(self.means.toarray().astype(coefficients.dtype))
+        weights = coefficients[0] * self._conductances
+        inner = np.linalg.solve(
+            np.eye(len(weights)) - weights[:, None] * (self._averaging @ answers), np.diag(weights)
+        )
+
+        def whole(loads: Array) -> Array:
+            if loads is self.sources:
+                first = answers @ self.currents
+            else:
+                first = solve(np.asfortranarray(loads, dtype=coefficients.dtype))
+            return np.asarray(first + answers @ (inner @ (self._averaging @ first)))
+
+        return whole
+
+    def impedance(self, s: ComplexArray, linkage: ComplexArray) -> ComplexArray:
+        """Z from the flux linkage FᵀA at each s."""
+        own = np.empty((len(s), len(self.areas)), dtype=complex)
+        for index, conductor in enumerate(self.domain.case.conductors):
+            if isinstance(conductor.material, Datasheet):
+                # The mesh holds a uniform current here, whose own inductance the datasheet's replaces.
+                internal = conductor.material.internal_impedance(conductor.shape.reach, s)
+                own[:, index] = internal - s * MU0 / (8 * math.pi)
+            else:
+                own[:, index] = 1 / self._conductances[index]
+        symmetric = (linkage + linkage.transpose(0, 2, 1)) / 2
+        return np.asarray(self.currents.T @ (own[:, :, None] * self.currents) + s[:, None, None] * symmetric)

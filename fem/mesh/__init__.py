@@ -1,0 +1,1 @@
+"""Mesh generation: from outlines to graded, curved triangles."""

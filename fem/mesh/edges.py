@@ -1,0 +1,145 @@
+"""Cut the curves into edges that are short where the field changes quickly, and line up across thin gaps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial.distance import cdist
+
+from ...arrays import ComplexArray, IndexArray, Mask, RealArray
+from ..domain import Domain
+from ..parameters import Fineness
+from .curves import Curve, as_pairs
+from .planar_graph import sharp_corners
+
+_MOST_ROUNDS = 80
+
+
+@dataclass(frozen=True, eq=False)
+class SizeField:
+    """The wanted length of an edge: each source's size, growing with distance beyond its plateau."""
+
+    points: ComplexArray
+    sizes: RealArray
+    plateaus: RealArray
+
+    def at(self, points: ComplexArray, growth: float, least: float = 1.0) -> RealArray:
+        """No source asks for less than `least` times its size."""
+        sources, chunks = as_pairs(self.points), []
+        for chunk in np.array_split(as_pairs(points), 1 + len(points) * len(sources) // 1_000_000):
+            beyond = np.maximum(cdist(chunk, sources) - self.plateaus, 0)
+            chunks.append(
+                np.maximum(self.sizes + growth * beyond, least * self.sizes).min(axis=1, initial=np.inf)
+            )
+        return np.concatenate(chunks)
+
+    def joined(self, points: ComplexArray, sizes: RealArray) -> SizeField:
+        plateaus = np.append(self.plateaus, np.zeros(len(points)))
+        return SizeField(np.append(self.points, points), np.append(self.sizes, sizes), plateaus)
+
+
+class Edges:
+    """The curves' edges as they now stand. `ends[edge]` indexes `nodes`."""
+
+    def __init__(self, curves: list[Curve], domain: Domain) -> None:
+        self._curves = curves
+        points = [curve.at(curve.knots) for curve in curves]
+        pairs = np.concatenate([np.column_stack([knots[:-1], knots[1:]]) for knots in points])
+        self.nodes, ends = np.unique(pairs, return_inverse=True)
+        self.ends: IndexArray = ends.reshape(-1, 2)
+        self.mid_nodes = np.concatenate([curve.mid_nodes() for curve in curves])
+        self.chords = pairs[:, 1] - pairs[:, 0]
+        self.lengths = np.abs(self.chords)
+        self.sags = np.abs(self.mid_nodes - pairs.mean(axis=1))
+        self.lines = shapely.linestrings(as_pairs(pairs))
+        self._first = np.cumsum([0] + [len(knots) - 1 for knots in points])
+        self.on_frame = _on_frame(self.mid_nodes, domain)
+        self.inner_nodes = ~_on_frame(self.nodes, domain)
+
+    def size_field(self, fixed: SizeField) -> SizeField:
+        """The fixed sources, and each node with its longest edge: a lone short edge refines nothing."""
+        sizes = np.zeros(len(self.nodes))
+        np.maximum.at(sizes, self.ends, self.lengths[:, None])
+        return fixed.joined(self.nodes[self.inner_nodes], sizes[self.inner_nodes])
+
+    def split(self, edges: IndexArray, fractions: RealArray | float = 0.5) -> None:
+        """Add knots to the curves. These edges are then out of date."""
+        owners = np.searchsorted(self._first, edges, side="right") - 1
+        for owner in np.unique(owners):
+            own = owners == owner
+            self._curves[owner].split(
+                edges[own] - self._first[owner], np.broadcast_to(fractions, own.shape)[own]
+            )
+
+
+def corner_sources(curves: list[Curve], domain: Domain, fixed: SizeField) -> SizeField:
+    """Add each sharp corner, sized by the nearest line that does not touch it."""
+    edges = Edges(curves, domain)
+    corners = np.flatnonzero(np.isin(edges.nodes, sharp_corners(curves)) & edges.inner_nodes)
+    reach = np.zeros(len(edges.nodes))
+    np.maximum.at(reach, edges.ends, edges.lengths[:, None])
+    points, sizes = shapely.points(as_pairs(edges.nodes[corners])), reach[corners] / 2
+    corner, edge = shapely.STRtree(edges.lines).query(points, "dwithin", distance=sizes)
+    apart = (edges.ends[edge] != corners[corner, None]).all(axis=1)
+    corner, edge = corner[apart], edge[apart]
+    np.minimum.at(sizes, corner, shapely.distance(points[corner], edges.lines[edge]))
+    # The strip between two coatings that touch needs no cells of its own width.
+    return fixed.joined(edges.nodes[corners], np.maximum(sizes, 1e-3 * reach[corners]))
+
+
+def refine_edges(curves: list[Curve], domain: Domain, fixed: SizeField, fineness: Fineness) -> Edges:
+    """Split edges until none is too long, too curved for its room, or out of line with a near neighbour."""
+    for _ in range(_MOST_ROUNDS):
+        edges = Edges(curves, domain)
+        field, tree = edges.size_field(fixed), shapely.STRtree(edges.lines)
+        # Halves are no shorter than the edge that asked for them, or two lines would halve each other
+        # for ever.
+        wanted = np.minimum(
+            field.at(edges.mid_nodes, fineness.growth, 2.02), fixed.at(edges.mid_nodes, fineness.growth)
+        )
+        faced, fractions = _facing_points(edges, tree, field.at(edges.nodes, fineness.growth))
+        poor = (edges.lengths > wanted) | _cramped(edges, tree)
+        poor |= edges.on_frame & (edges.lengths > 0.9 * fineness.growth * domain.half_width)
+        poor[faced] = False
+        if not (len(faced) or poor.any()):
+            return edges
+        edges.split(np.append(faced, np.flatnonzero(poor)), np.append(fractions, np.full(poor.sum(), 0.5)))
+    return Edges(curves, domain)
+
+
+def _facing_points(edges: Edges, tree: shapely.STRtree, sizes: RealArray) -> tuple[IndexArray, RealArray]:
+    """Edges that face a node across a thin gap, and where. A knot there keeps the gap's angles square."""
+    nodes = np.flatnonzero(edges.inner_nodes)
+    near, edge = tree.query(
+        shapely.points(as_pairs(edges.nodes[nodes])), "dwithin", distance=sizes[nodes] / 5
+    )
+    local = (edges.nodes[nodes[near]] - edges.nodes[edges.ends[edge, 0]]) / edges.chords[edge]
+    room = np.minimum(local.real, 1 - local.real)
+    faces = (room > 2 * np.abs(local.imag) + 1e-9) & (
+        edges.sags[edge] < 0.3 * np.abs(local.imag) * edges.lengths[edge]
+    )
+    # One knot an edge in each round, the most central first.
+    order = np.flatnonzero(faces)[np.argsort(-room[faces])]
+    faced, first = np.unique(edge[order], return_index=True)
+    return faced, local.real[order[first]]
+
+
+def _cramped(edges: Edges, tree: shapely.STRtree) -> Mask:
+    """Curved edges that would fold the cell between them and another line."""
+    curved = np.flatnonzero(edges.sags > 1e-9 * edges.lengths)
+    room = 6.5 * edges.sags[curved]
+    own, other = tree.query(edges.lines[curved], "dwithin", distance=room)
+    edge = curved[own]
+    meet = (edges.ends[edge][:, :, None] == edges.ends[other][:, None, :]).any(axis=(1, 2))
+    middle = shapely.points(as_pairs(edges.mid_nodes[edge]))
+    close = (edge != other) & (~meet | (shapely.distance(middle, edges.lines[other]) < room[own]))
+    cramped = np.zeros(len(edges.lengths), dtype=bool)
+    cramped[edge[close]] = True
+    return cramped
+
+
+def _on_frame(points: ComplexArray, domain: Domain) -> Mask:
+    offsets = np.abs(as_pairs(points - domain.middle)).max(axis=-1)
+    return np.asarray(offsets > 0.999 * domain.half_width)

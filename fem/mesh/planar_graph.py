@@ -1,0 +1,111 @@
+"""From a section's shapes to curves that meet only at their ends, with the knots that their shapes need."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import ComplexArray, RealArray
+from ...model import geometry
+from ...model.conductor import Round
+from ..domain import Domain, fills_bore
+from ..parameters import Fineness
+from .curves import Circle, Curve, Polyline
+
+SHARP_TURN = 0.3
+
+
+def planar_graph(domain: Domain, fineness: Fineness) -> list[Curve]:
+    """Every boundary between regions, and the core's frame."""
+    frame = shapely.box(*domain.box).exterior
+    ground = shapely.union_all([frame, *(s.boundary for s in domain.ground_shapes if not s.is_empty)])
+    curves: list[Curve] = []
+    rims = []
+    for conductor in domain.conductors:
+        coated = conductor.coating > 0 and not fills_bore(conductor, domain.case)
+        if coated and conductor.inside is None and ground.intersects(jacket := geometry.jacket(conductor)):
+            # An interface between soils ends on this coating.
+            ground = _lines_around(ground, jacket)
+            coated = False
+        if isinstance(conductor.shape, Round):
+            radii = (conductor.shape.inner_radius, conductor.shape.radius, conductor.reach * coated)
+            centre = conductor.centre - domain.origin
+            curves += [Circle(centre, radius, fineness.circle_edges) for radius in radii if radius]
+        else:
+            rims += [geometry.outline(conductor).exterior] + [geometry.jacket(conductor).exterior] * coated
+    for rim in rims:
+        line = _polyline(rim, domain)
+        size = line.along[-1] / (2 * np.pi)
+        _fit(line, fineness, np.full(len(line.points), size), np.ones(len(line.points)))
+        curves.append(line)
+    for chain in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shapely.get_parts(ground)))):
+        line = _polyline(chain, domain)
+        distances = domain.distances(line.points)
+        clearances = shapely.distance(chain, shapely.points([(c.x, c.y) for c in domain.conductors]))
+        remoteness = (distances / np.maximum(clearances, domain.reaches)).min(axis=1)
+        _fit(line, fineness, distances.min(axis=1), remoteness)
+        curves.append(line)
+    return curves
+
+
+def sharp_corners(curves: list[Curve]) -> ComplexArray:
+    """The inner points and the closing points at which a line turns sharply."""
+    corners = [np.empty(0, dtype=complex)]
+    for line in (curve for curve in curves if isinstance(curve, Polyline)):
+        corners.append(line.points[1:-1][line.turns() > SHARP_TURN])
+        if line.points[0] == line.points[-1] and abs(np.angle(line.steps[0] / line.steps[-1])) > SHARP_TURN:
+            corners.append(line.points[:1])
+    return np.concatenate(corners)
+
+
+def _lines_around(lines: BaseGeometry, jacket: shapely.Polygon) -> BaseGeometry:
+    """The lines with the jacket's rim added, less what lies within it."""
+    parts = shapely.get_parts(shapely.union(lines, jacket.exterior))
+    middles = shapely.line_interpolate_point(parts, 0.5, normalized=True)
+    within = shapely.contains(jacket, middles) & (
+        shapely.distance(jacket.exterior, middles) > 1e-9 * jacket.length
+    )
+    return shapely.MultiLineString(list(parts[~within]))
+
+
+def _polyline(line: BaseGeometry, domain: Domain) -> Polyline:
+    return Polyline(shapely.get_coordinates(line) @ np.array([1, 1j]) - domain.origin)
+
+
+def _fit(line: Polyline, fineness: Fineness, distance: RealArray, remoteness: RealArray) -> None:
+    """Put knots at the kinks that matter, then halve the edges that stray or bend too far.
+
+    `distance` is that of each point from the conductors, and `remoteness` that over the line's least.
+    """
+    turns, steps = line.turns(), np.abs(line.steps)
+    shorter, longer = np.minimum(steps[1:], steps[:-1]), np.maximum(steps[1:], steps[:-1])
+    kinks = (turns > fineness.kink * remoteness[1:-1]) & (
+        turns * shorter > fineness.misfit * distance[1:-1] / 2
+    )
+    # Where a straight side runs into an arc, the curvature jumps.
+    tangents = (turns > 1e-6) & (longer > 30 * shorter)
+    line.knots = np.union1d(line.knots, line.along[1:-1][kinks | tangents | (turns > SHARP_TURN)])
+    if line.points[0] == line.points[-1] and len(line.knots) < 4:
+        line.knots = np.union1d(line.knots, line.along[-1] * np.array([0.25, 0.5, 0.75]))
+    allowed = fineness.misfit * distance * np.sqrt(np.maximum(remoteness, 1))
+    largest_bend = 1.05 * np.pi / (4 * fineness.circle_edges)
+    while True:
+        ends = line.at(line.knots)
+        lengths = np.abs(np.diff(ends))
+        sags = np.abs(line.mid_nodes() - (ends[1:] + ends[:-1]) / 2)
+        tolerance = np.minimum(np.interp(line.knots[:-1], line.along, allowed), 0.02 * lengths)
+        np.minimum.at(tolerance, np.searchsorted(line.knots, line.along[1:]) - 1, allowed[1:])
+        poor = (line.misfits() > tolerance) | (sags > largest_bend * lengths)
+        if not poor.any():
+            return
+        _split_at_points(line, np.flatnonzero(poor))
+
+
+def _split_at_points(line: Polyline, edges: RealArray) -> None:
+    """Split each edge at the line's own point nearest its middle, so that splitting comes to an end."""
+    low, high = line.knots[edges], line.knots[edges + 1]
+    middle = (low + high) / 2
+    after = np.searchsorted(line.along, middle)
+    nearest = line.along[after - (middle - line.along[after - 1] < line.along[after] - middle)]
+    line.knots = np.union1d(line.knots, np.where((nearest > low) & (nearest < high), nearest, middle))

@@ -1,0 +1,99 @@
+"""Cut edges in a geometric series towards chosen points. Children keep their parent's curved map exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...arrays import IndexArray, Mask, RealArray
+from .triangles import SIDES, Triangles
+
+Demand = Callable[[Triangles], tuple[RealArray, Mask]]
+"""For each [edge, end]: how many times too long the edge is there, and whether that end is a target."""
+
+_Stop = tuple[float, int, tuple[float, float, float]]
+"""A point on a cell's side: its fraction of the way along, its index, and its barycentric weights."""
+
+
+def cut_towards(mesh: Triangles, demand: Demand, ratio: float) -> Triangles:
+    """The mesh with each edge cut at 1/ratio, 1/ratio², … from its target until it is short enough."""
+    excess, targets = demand(mesh)
+    # Halving the edges between two targets leaves no cell with more than two sides to cut.
+    between = np.flatnonzero(targets.all(axis=1) & (excess.max(axis=1) > 1))
+    if len(between):
+        mesh = _cut(mesh, {edge: [0.5] for edge in between.tolist()})
+        excess, targets = demand(mesh)
+    counts = np.ceil(np.log(np.maximum(excess, 1)) / np.log(ratio)).astype(int)
+    counts[targets.all(axis=1)] = 0
+    cuts = {}
+    for edge, end in np.argwhere(counts).tolist():
+        steps = [ratio**-power for power in range(1, counts[edge, end] + 1)]
+        cuts[edge] = [1 - step for step in steps] if end else steps[::-1]
+    return _cut(mesh, cuts) if cuts else mesh
+
+
+def _cut(mesh: Triangles, cuts: dict[int, list[float]]) -> Triangles:
+    """Cut each edge at rising fractions of the way from its lower point."""
+    first, count = {}, len(mesh.points)
+    for edge, fractions in cuts.items():
+        first[edge], count = count, count + len(fractions)
+    sides = mesh.edges[1]
+    touched = np.isin(sides, list(cuts)).any(axis=1)
+    parents, children = [], []
+    for cell in np.flatnonzero(touched).tolist():
+        family = _children(mesh, mesh.corners[cell].tolist(), sides[cell].tolist(), cuts, first)
+        children += family
+        parents += [cell] * len(family)
+    corners: IndexArray = np.array([[stop[1] for stop in child] for child in children])
+    weights = np.array([[stop[2] for stop in child] for child in children])
+    cells = np.array(parents)
+    points = np.append(mesh.points, np.empty(count - len(mesh.points)))
+    new = corners >= len(mesh.points)
+    points[corners[new]] = mesh.place(cells[:, None], weights)[new]
+    # A quadratic map bends a chord by minus its second difference along that chord.
+    steps = np.diff(weights[:, SIDES], axis=2)[:, :, 0]
+    bends = -(steps * np.roll(steps, -1, axis=-1) * mesh.bends[cells][:, None, :]).sum(axis=-1)
+    return Triangles(
+        points,
+        np.vstack([mesh.corners[~touched], corners]),
+        np.vstack([mesh.bends[~touched], bends]),
+        np.append(mesh.regions[~touched], mesh.regions[cells]),
+    )
+
+
+def _children(
+    mesh: Triangles, corners: list[int], sides: list[int], cuts: dict[int, list[float]], first: dict[int, int]
+) -> list[tuple[_Stop, _Stop, _Stop]]:
+    def stops(start: int, end: int, edge: int) -> list[_Stop]:
+        inner = [(fraction, first[edge] + k) for k, fraction in enumerate(cuts.get(edge, ()))]
+        if corners[start] > corners[end]:
+            inner = [(1 - fraction, index) for fraction, index in reversed(inner)]
+        found = []
+        for fraction, index in [(0.0, corners[start]), *inner, (1.0, corners[end])]:
+            weights = [0.0, 0.0, 0.0]
+            weights[start], weights[end] = 1 - fraction, fraction
+            found.append((fraction, index, (weights[0], weights[1], weights[2])))
+        return found
+
+    whole = [side for side in range(3) if sides[side] not in cuts]
+    if not whole:
+        (a, ab, _), (b, bc, _), (c, ca, _) = (stops(k, (k + 1) % 3, sides[k]) for k in range(3))
+        return [(a, ab, ca), (b, bc, ab), (c, ca, bc), (ab, bc, ca)]
+    # Zip up the two sides that meet opposite a whole one.
+    right_end, left_end, apex = whole[0], (whole[0] + 1) % 3, (whole[0] + 2) % 3
+    right, left = stops(apex, right_end, sides[apex]), stops(apex, left_end, sides[left_end])
+    to_right, to_left = (
+        abs(mesh.points[corners[end]] - mesh.points[corners[apex]]) for end in (right_end, left_end)
+    )
+    # In a tie, stepping along the shorter side first makes the shorter diagonal.
+    bias = 1e-12 if to_right < to_left else -1e-12
+    children, i, j = [(right[0], right[1], left[1])], 1, 1
+    while i + 1 < len(right) or j + 1 < len(left):
+        if j + 1 == len(left) or (i + 1 < len(right) and right[i + 1][0] < left[j + 1][0] + bias):
+            children.append((right[i], right[i + 1], left[j]))
+            i += 1
+        else:
+            children.append((right[i], left[j + 1], left[j]))
+            j += 1
+    return children

@@ -1,0 +1,1 @@
+"""Integrals of the logarithmic Green's function over cells and panels."""

@@ -1,0 +1,1 @@
+"""The sub-conductors: from outlines to patches, and from patches to cells."""

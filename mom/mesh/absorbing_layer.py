@@ -1,0 +1,85 @@
+"""Soil of low loss, in which the line launches a wave that has to be carried away without an reflection.
+
+Cells cannot follow the wave until the soil has absorbed it, so the last layer gets a loss that rises smoothly
+with depth. Against the layered integral, that changes Z by less than 5e-5.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import ComplexArray, Mask, RealArray
+from ...case import Case
+from ...constants import MU0
+from ...model.soil import Soil
+
+REFLECTION_BOUND = 1.5e-4
+"""What the absorber and the coarse cells beyond the wave reflect at most, at a coarseness of 1."""
+WIDEST_BAND = 1.5
+"""The ratio of frequencies that one absorber and one set of cells can serve."""
+_PHASE_OVER_DECAY = 2.6
+_ABSORBER_RADIANS = 18
+_PATCH_RADIANS = 1.8
+_SPENT = 2.3
+"""The wave's decay, in nepers one way, beyond which patches grow."""
+
+
+def soil_wavenumbers(soil: Soil, s: ComplexArray) -> ComplexArray:
+    return np.asarray(np.sqrt(s * MU0 * soil.excess_admittivity(s)))
+
+
+def _travels(wavenumbers: ComplexArray) -> Mask:
+    return np.asarray(np.abs(wavenumbers.imag) > _PHASE_OVER_DECAY * wavenumbers.real)
+
+
+def carries_waves(case: Case, s: ComplexArray) -> Mask:
+    """At which s any layer does."""
+    layers = case.ground.layers if case.ground else ()
+    travels = np.zeros(len(s), dtype=bool)
+    for layer in layers:
+        travels |= _travels(soil_wavenumbers(layer.soil, s))
+    return travels
+
+
+@dataclass(frozen=True)
+class Wave:
+    """A layer's wave over a narrow band. Its absorber, if it has one, starts at the height `absorber_top`."""
+
+    phase: float
+    decay: float
+    absorber_top: float
+    absorber_depth: float
+
+    @classmethod
+    def of(cls, soil: Soil, s: ComplexArray, absorber_top: float) -> Wave | None:
+        wavenumbers = soil_wavenumbers(soil, s)
+        if not _travels(wavenumbers).any():
+            return None
+        sizes = np.abs(wavenumbers)
+        # A wider band would lose its slow, deep currents to the absorber.
+        top = absorber_top if np.abs(s).max() <= WIDEST_BAND * np.abs(s).min() else -np.inf
+        return cls(
+            float(sizes.max()), float(wavenumbers.real.min()), top, _ABSORBER_RADIANS / float(sizes.min())
+        )
+
+    def added_loss(self, y: RealArray) -> ComplexArray:
+        """The factor on the resistivity at these heights."""
+        return np.asarray(
+            1 + 1j * np.minimum(2 * (np.maximum(self.absorber_top - y, 0) / self.absorber_depth) ** 4, 3)
+        )
+
+    def largest_patch(
+        self, aside: float, depth: float, y: float, height: float, coarseness: float
+    ) -> tuple[float, float]:
+        """The width and the thickness allowed this far aside of a conductor at `height`, and this deep."""
+        absorbed = _ABSORBER_RADIANS / 5 * (min(max(self.absorber_top - y, 0) / self.absorber_depth, 10)) ** 5
+        # Little is launched sideways, but the field along the surface launches waves straight down.
+        direct = self.decay * float(np.hypot(1.7 * aside, depth)) + absorbed
+        local = self.decay * depth + absorbed + 0.7 * float(np.log(max(aside / (height + 1 / self.phase), 1)))
+        size, enough = coarseness * _PATCH_RADIANS / self.phase, _SPENT / min(coarseness, 1)
+        width, thickness = (
+            size * np.sqrt(1 + (spent / enough) ** 10) for spent in (direct, min(direct, local))
+        )
+        return width, thickness

@@ -1,0 +1,197 @@
+"""The case as the method of moments sees it: discs to cut into rings, and areas to cut into trapezoids."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import ComplexArray, RealArray
+from ...case import Case
+from ...constants import MU0
+from ...model import geometry
+from ...model.conductor import Conductor, Datasheet, Metal, Round
+from ...model.soil import Soil
+from .absorbing_layer import Wave, soil_wavenumbers
+
+KERNEL_UNIT = MU0 / (2 * math.pi)
+MOST_HARMONICS = 300
+# The soil's surface current dies only as 1/x², but as exp(−depth/δ).
+_WIDTH = 3000
+_DEPTH = 14
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Metal or soil of one kind. Parts of one `terminal` share a voltage drop."""
+
+    name: str
+    terminal: int
+    material: Metal | Datasheet | Soil
+
+    @property
+    def permeability(self) -> float:
+        return self.material.permeability if isinstance(self.material, Metal) else 1.0
+
+    def rate(self, s: ComplexArray) -> ComplexArray:
+        """s·σ·μ0/2π."""
+        if isinstance(self.material, Datasheet):
+            return np.zeros_like(s)
+        soil = self.material if isinstance(self.material, Soil) else None
+        return np.asarray(
+            s * KERNEL_UNIT * (soil.excess_admittivity(s) if soil else self.material.conductivity)
+        )
+
+    def skin_depths(self, s: ComplexArray) -> RealArray:
+        return np.asarray(1 / np.sqrt(np.pi * self.permeability * np.abs(self.rate(s)) + 1e-300))
+
+
+@dataclass(frozen=True, eq=False)
+class Disc(Part):
+    """A round conductor or body. `held` lists the terminals within its bore."""
+
+    centre: complex
+    shape: Round
+    held: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Area(Part):
+    """Anything else. A layer is `boundless`: only the truncation ends it."""
+
+    shape: BaseGeometry
+    boundless: bool = False
+    wave: Wave | None = None
+
+
+class Domain:
+    """Points are measured from `origin`. Terminals are the conductors in the file's order, then the soil."""
+
+    def __init__(
+        self, case: Case, s: ComplexArray, watched: ComplexArray | None = None, discs_in_soil: bool = True
+    ) -> None:
+        """`watched` holds absolute points near which cells must be fine too."""
+        self.case = case
+        centres = np.array([conductor.centre for conductor in case.conductors])
+        self.origin = (
+            complex(centres.real.min() + centres.real.max(), centres.imag.min() + centres.imag.max()) / 2
+        )
+        self.centres = centres - self.origin
+        self.watched = np.empty(0, dtype=complex) if watched is None else watched - self.origin
+        self.size = float(np.abs(self.centres).max()) + max(conductor.reach for conductor in case.conductors)
+        self.discs: list[Disc] = []
+        self.areas: list[Area] = []
+        for terminal, conductor in enumerate(case.conductors):
+            common = (conductor.name, terminal, conductor.material)
+            if isinstance(conductor.shape, Round):
+                self.discs.append(
+                    Disc(*common, self.centres[terminal], conductor.shape, _held(case, conductor))
+                )
+            else:
+                self.areas.append(Area(*common, self._moved(geometry.outline(conductor))))
+        self.floor = -math.inf
+        """A height well below every feature."""
+        self.extent = 10 * self.size
+        """A length beyond every distance in the case."""
+        if case.ground:
+            self._add_ground(s, discs_in_soil)
+        names = [conductor.name for conductor in case.conductors] + [None] * bool(case.ground)
+        self.currents = np.array([[float(name == row.name) for row in case.rows] for name in names])
+        """The current of each terminal for 1 A in each row."""
+        self.currents[names.index(case.reference)] = -1
+
+    @property
+    def dispersive(self) -> bool:
+        return self.case.ground is not None and any(soil.dispersive for soil in self.case.ground.soils)
+
+    def harmonics(self, disc: Disc, s: ComplexArray, tolerance: float) -> tuple[int, float]:
+        """How many harmonics a disc needs, and the share of the field's energy that they leave out."""
+        if isinstance(disc.material, Datasheet):
+            return 0, 0.0
+        decay = max(self._decays(disc, s), default=0.0)
+        orders = np.arange(1, MOST_HARMONICS + 2)
+        shares = decay ** (2 * orders)
+        if disc.permeability == 1:
+            # A harmonic that dies within the skin draws little current.
+            shares *= np.minimum(2 * disc.shape.radius / (disc.skin_depths(s).min() * orders), 1) ** 3
+        count = int((shares[:-1] > tolerance).sum())
+        if len(self.watched):
+            # A field feels a harmonic itself, where Z feels only its square.
+            nearness = min(disc.shape.radius / max(np.abs(self.watched - disc.centre).min(), 1e-30), 1)
+            count = max(count, int((decay ** (orders[:-1] - 1) * nearness ** (orders[:-1] + 1) > 1e-4).sum()))
+        return count, float(shares[count])
+
+    def _decays(self, disc: Disc, s: ComplexArray) -> list[float]:
+        """For each neighbour, the factor by which each harmonic is weaker than the last."""
+        radius, decays = disc.shape.radius, []
+        for other in self.discs:
+            distance = abs(other.centre - disc.centre)
+            if other is not disc and distance:
+                rim = other.shape.inner_radius if disc.terminal in other.held else other.shape.radius
+                own = disc.shape.inner_radius if other.terminal in disc.held else radius
+                # The foci of bipolar coordinates, in which the images of two circles gather.
+                half = abs(distance**2 + own**2 - rim**2) / (2 * distance * own)
+                decays.append(min(_focus(half), 0.8 if other.terminal == disc.terminal else 1))
+        point = shapely.Point(disc.centre.real, disc.centre.imag)
+        for area in self.areas:
+            distance = area.shape.distance(point)
+            if area.terminal in disc.held:
+                farthest = shapely.hausdorff_distance(point, area.shape)
+                decays.append(min(farthest / disc.shape.inner_radius, 0.995))
+            elif isinstance(area.material, Soil):
+                # Soil is a plane mirror at most as near as its skin depth.
+                decays.append(min(radius / max(distance, radius + area.skin_depths(s).min() / 4), 0.8))
+            else:
+                decays.append(min(radius / distance, math.sqrt(_focus(distance / radius))))
+        return decays
+
+    def _add_ground(self, s: ComplexArray, discs: bool) -> None:
+        ground, terminal = self.case.ground, len(self.centres)
+        assert ground is not None
+        features = [self.centres, self.watched, np.array([1j * (ground.skyline[0, 1] - self.origin.imag)])]
+        if ground.flat_level is None:
+            features.append(ground.skyline @ np.array([1, 1j]) - self.origin)
+        for body in ground.bodies:
+            features.append(np.array(geometry.outline(body).bounds).view(complex) - self.origin)
+        points = np.concatenate(features)
+        self.size += float(np.abs(points).max())
+        self.floor = float(points.imag.min()) - self.size
+        wavenumbers = [soil_wavenumbers(layer.soil, s) for layer in ground.layers]
+        reach = max(1 / float(wavenumber.real.min()) for wavenumber in wavenumbers)
+        half_width = _WIDTH * max(reach, self.size)
+        self.extent = 10 * half_width
+        bottom = min([self.floor + self.origin.imag, *ground.interfaces]) - _DEPTH * reach
+        box = (
+            self.origin.real - half_width,
+            bottom,
+            self.origin.real + half_width,
+            self.origin.imag + 2 * self.size,
+        )
+        buried = [geometry.jacket(c) for c in self.case.conductors if c.buried and c.inside is None]
+        holes = shapely.union_all(buried)
+        lowest = min([float(points.imag.min()), *(y - self.origin.imag for y in ground.interfaces)])
+        bodies = [None] * len(ground.layers) + list(ground.bodies)
+        regions = zip(ground.names, ground.soils, geometry.ground_regions(ground, box), bodies, strict=True)
+        for name, soil, shape, owner in regions:
+            if discs and owner and isinstance(owner.shape, Round) and not shape.intersects(holes):
+                self.discs.append(Disc(name, terminal, soil, owner.centre - self.origin, owner.shape))
+            elif not shape.is_empty:
+                last = name == ground.names[len(ground.layers) - 1]
+                wave = None if owner else Wave.of(soil, s, lowest if last else -math.inf)
+                self.areas.append(Area(name, terminal, soil, self._moved(shape - holes), owner is None, wave))
+
+    def _moved(self, shape: BaseGeometry) -> BaseGeometry:
+        return shapely.transform(shape, lambda points: points - (self.origin.real, self.origin.imag))
+
+
+def _focus(ratio: float) -> float:
+    """For a circle whose centre is `ratio` radii from a mirror: the radius of the focus within it."""
+    return min(1 / (ratio + math.sqrt(max(ratio**2 - 1, 0))), 0.995)
+
+
+def _held(case: Case, tube: Conductor) -> tuple[int, ...]:
+    direct = [(k, conductor) for k, conductor in enumerate(case.conductors) if conductor.inside == tube.name]
+    return tuple(terminal for k, conductor in direct for terminal in (k, *_held(case, conductor)))

@@ -1,0 +1,207 @@
+"""The first patches: fine enough in shape and near conductors that the solution can steer the rest."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+
+from ...arrays import ComplexArray, RealArray
+from ...model.soil import Soil
+from .domain import Area, Domain
+from .patches import MISFIT_SHARE, Patch, decompose
+
+_THICKEST_SKIN = 3
+"""In skin depths."""
+_CORNER_REACH = 6
+
+
+def initial_patches(
+    domain: Domain, s: ComplexArray, roughness: float, coarseness: float, most: int
+) -> list[Patch] | None:
+    """The patches in the order of their areas, or None if they would be more than `most`.
+
+    `roughness` is the misfit that an outline may have, over its distance from the conductors. `coarseness`
+    scales the patches that carry a wave.
+    """
+    done: list[Patch] = []
+    for index, area in enumerate(domain.areas):
+        rule = _Rule(domain, area, float(area.skin_depths(s).min()), roughness, coarseness)
+        waiting = [
+            part
+            for piece in _pieces(domain, area)
+            for p in decompose(index, piece)
+            for part in rule.opened(p)
+        ]
+        while waiting:
+            patch = waiting.pop()
+            if halves := rule.split(patch):
+                waiting += halves
+            else:
+                done.append(patch)
+            if len(done) + len(waiting) > most:
+                return None
+    return done
+
+
+def _pieces(domain: Domain, area: Area) -> list[shapely.Geometry]:
+    """A layer is cut below the features, where the walls that they raise can end."""
+    left, bottom, right, top = area.shape.bounds
+    upper = shapely.box(left, domain.floor, right, max(top, domain.floor) + 1)
+    spans_floor = area.boundless and bottom < 2 * domain.floor and domain.floor / 2 < top
+    if spans_floor and len(list(decompose(0, area.shape))) > 1:
+        return [area.shape & upper, area.shape - upper]
+    return [area.shape]
+
+
+class _Rule:
+    def __init__(
+        self, domain: Domain, area: Area, skin_depth: float, roughness: float, coarseness: float
+    ) -> None:
+        self._area, self._skin_depth, self._coarseness = area, skin_depth, coarseness
+        self._roughness = roughness if area.permeability == 1 else 0.0
+        others = (
+            np.delete(domain.centres, area.terminal)
+            if area.terminal < len(domain.centres)
+            else domain.centres
+        )
+        # A bare pipe gathers current from the soil, and so acts on it as a conductor does.
+        pipes = [disc.centre for disc in domain.discs if disc.terminal == len(domain.centres)]
+        self._sources = np.append(others if len(others) else domain.centres, pipes)
+        self._watched = domain.watched
+        self._outline = area.shape.boundary
+        self._corners = _sharp_corners(area.shape)
+        points = shapely.points(self._sources.real, self._sources.imag)
+        self._clearances = np.maximum(shapely.distance(area.shape, points), skin_depth / 40)
+        left, bottom, right, top = area.shape.bounds
+        self._size = np.inf if area.boundless else max(right - left, top - bottom)
+
+    def opened(self, patch: Patch) -> list[Patch]:
+        """Quarter what may have a skin on opposite sides: its halves would look alike, and seem done."""
+        if self._area.boundless:
+            return [patch]
+        wide = patch.right - patch.left > min(self._skin_depth, self._size / 2)
+        halves = patch.halved_across() if wide else [patch]
+        return [
+            part
+            for half in halves
+            for part in (half.thickness > self._skin_depth and half.stacked()) or [half]
+        ]
+
+    def split(self, patch: Patch) -> list[Patch] | None:
+        distances = _distances(patch, self._sources)
+        nearest = self._sources[distances.argmin()]
+        distance = max(float(distances.min()), self._skin_depth / 40)
+        width = patch.right - patch.left
+        across = (nearest.real - patch.left) / width
+        # A patch right under a conductor would look alike in both halves.
+        too_wide = width > (1 if 0.2 < across < 0.8 else 3.1) * distance
+        too_thick = patch.thickness > 3.1 * distance
+        if too_thick and (patch.thickness > width or not too_wide):
+            above = nearest.imag > (patch.top.fit + patch.bottom.fit).mean() / 2
+            return patch.stacked(0.75 if above else 0.25) or patch.halved_across()
+        if too_wide:
+            return patch.halved_across(across if 0.2 < across < 0.8 else 0.25 if across < 0.5 else 0.75)
+
+        contour = patch.rougher
+        remoteness = max(float((distances / np.maximum(self._clearances, self._skin_depth)).min()), 1)
+        remoteness = remoteness if isinstance(self._area.material, Soil) else 1
+        allowed = self._roughness * min(max(distance, self._skin_depth) * remoteness, self._size)
+        # A few sharp kinks are cheap to follow exactly.
+        if contour.misfit > allowed / 30 + 1e-12 * width and len(contour.x) <= 5:
+            return patch.at_worst_point()
+        if contour.misfit > min(allowed, MISFIT_SHARE * patch.thickness) + 1e-12 * width:
+            return patch.at_worst_point() if len(contour.x) < 40 else patch.halved_across()
+
+        thickest = self._skin_depth * _THICKEST_SKIN * remoteness**1.5
+        if halves := self._skin_split(patch, thickest) or self._corner_split(patch, thickest / remoteness):
+            return halves
+        if halves := self._wave_split(patch, distances):
+            return halves
+        if len(self._watched) and self._area.boundless:
+            reach = max(float(_distances(patch, self._watched).min()), distance / 2, self._skin_depth / 2)
+            if max(width, patch.thickness) > reach:
+                return (patch.thickness > width and patch.stacked()) or patch.halved_across()
+        return None
+
+    def _skin_split(self, patch: Patch, thickest: float) -> list[Patch] | None:
+        """Split a patch that is too deep behind an exposed side: a skin lost in it would not show.
+
+        A layer's top is left to the adaptation, as its current can only fall with depth.
+        """
+        width, (low, high) = patch.right - patch.left, (patch.bottom.fit, patch.top.fit)
+        if max(width, patch.thickness) <= thickest:
+            return None
+        x = [patch.left, patch.right, *[patch.left + width / 2] * 2]
+        gaps = shapely.distance(
+            self._outline, shapely.points(x, [*(low + high) / 2, low.mean(), high.mean()])
+        )
+        leaning = np.hypot(width, [low[1] - low[0], high[1] - high[0]]) / width
+        normal_height = (high - low) / leaning.max()
+        depths = np.array([width, width, *(patch.thickness / leaning)])
+        exposed = gaps < np.array([*(0.2 * normal_height), *(0.2 * np.minimum(depths[2:], width))])
+        exposed[2:] &= not self._area.boundless
+        depths[~exposed | (depths <= np.maximum(thickest, 4 * gaps))] = 0
+        side = int(depths.argmax())
+        if not depths[side]:
+            return None
+        fraction = 0.5 if depths[side ^ 1] else 1 / 3 + side % 2 / 3
+        return patch.halved_across(fraction) if side < 2 else patch.stacked(fraction) or patch.halved_across()
+
+    def _wave_split(self, patch: Patch, distances: RealArray) -> list[Patch] | None:
+        """Cut a patch that is too large for its wave into even shares, since a jump in size reflects."""
+        if self._area.wave is None:
+            return None
+        nearest = int(distances.argmin())
+        x, height = self._sources[nearest].real, self._clearances[nearest]
+        aside = max(patch.left - x, x - patch.right, 0)
+        depth = max(math.sqrt(max(distances[nearest] ** 2 - aside**2, 0)) - height, 0)
+        allowed = self._area.wave.largest_patch(
+            aside, depth, float(patch.top.fit.max()), height, self._coarseness
+        )
+        shares = np.ceil(np.array([patch.right - patch.left, patch.thickness]) / allowed)
+        if shares.max() <= 1:
+            return None
+        fraction = shares.max() // 2 / shares.max()
+        return (shares[1] > shares[0] and patch.stacked(1 - fraction)) or patch.halved_across(fraction)
+
+    def _corner_split(self, patch: Patch, thickest: float) -> list[Patch] | None:
+        """Split a patch that is long beside its distance from a corner, round which the current bends."""
+        width, length = (
+            patch.right - patch.left,
+            float(np.hypot(patch.right - patch.left, np.ptp(patch.top.fit))),
+        )
+        if not len(self._corners) or max(length, patch.thickness) <= thickest:
+            return None
+        distances = _distances(patch, self._corners)
+        if max(length, patch.thickness) <= _CORNER_REACH * distances.min():
+            return None
+        corner = self._corners[distances.argmin()]
+        across = (corner.real - patch.left) / width
+        if length > patch.thickness:
+            return patch.halved_across(float(np.clip(across, 0.25, 0.75)))
+        low, high = (np.interp(across, [0, 1], contour.fit) for contour in (patch.bottom, patch.top))
+        up = (corner.imag - low) / (high - low) if high > low else 0.5
+        return patch.stacked(float(np.clip(up, 0.25, 0.75))) or patch.halved_across()
+
+
+def _sharp_corners(shape: shapely.Geometry) -> ComplexArray:
+    corners = [np.empty(0, dtype=complex)]
+    for ring in shapely.get_rings(shapely.get_parts(shapely.remove_repeated_points(shape))):
+        points = shapely.get_coordinates(ring) @ np.array([1, 1j])
+        steps = np.diff(points)
+        corners.append(points[:-1][np.abs(np.angle(steps / np.roll(steps, 1))) > 0.6])
+    return np.concatenate(corners)
+
+
+def _distances(patch: Patch, points: ComplexArray) -> ComplexArray:
+    """From each point to the patch's fitted trapezoid; zero within it."""
+    (low_left, low_right), (high_left, high_right) = patch.bottom.fit, patch.top.fit
+    x = np.array([patch.left, patch.right, patch.right, patch.left, patch.left])
+    corners = x + 1j * np.array([low_left, low_right, high_right, high_left, low_left])
+    edges = np.diff(corners)
+    edges[edges == 0] = 1e-30
+    local = (points[:, None] - corners[:-1]) / edges
+    distances = (np.abs(local - np.clip(local.real, 0, 1)) * np.abs(edges)).min(axis=1)
+    return np.where((local.imag >= 0).all(axis=1), 0.0, distances)

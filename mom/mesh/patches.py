@@ -1,0 +1,188 @@
+"""Patches: pieces of an area between two upright sides, which each level cuts into n × n cells."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...arrays import RealArray
+from .cells import Cells
+
+MISFIT_SHARE = 0.3
+"""How far a patch's outline may stray from a straight line, over its thickness."""
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """The top or the bottom of a patch: points with rising x."""
+
+    x: RealArray
+    y: RealArray
+
+    @property
+    def straight(self) -> bool:
+        return len(self.x) == 2
+
+    def between(self, left: float, right: float) -> Contour:
+        margin = 1e-9 * (right - left)
+        inner = self.x[np.searchsorted(self.x, left + margin) : np.searchsorted(self.x, right - margin)]
+        x = np.concatenate([[left], inner, [right]])
+        return Contour(x, np.interp(x, self.x, self.y))
+
+    def lines(self, breaks: RealArray) -> RealArray:
+        """The least-squares line between each two breaks as [line, end]: it keeps the area and its moment."""
+        if self.straight:
+            y = np.interp(breaks, self.x, self.y)
+            return np.column_stack([y[:-1], y[1:]])
+        x = np.union1d(self.x, breaks)
+        y = np.interp(x, self.x, self.y) - self.y[0]
+        line = np.searchsorted(breaks, x[:-1], side="right") - 1
+        start, end = ((ends - breaks[line]) / np.diff(breaks)[line] - 0.5 for ends in (x[:-1], x[1:]))
+        mean = np.bincount(line, (end - start) * (y[:-1] + y[1:]) / 2)
+        rise = np.bincount(line, (end - start) * (y[:-1] * (2 * start + end) + y[1:] * (start + 2 * end)))
+        return np.asarray(self.y[0] + np.column_stack([mean - rise, mean + rise]))
+
+    @cached_property
+    def fit(self) -> RealArray:
+        return self.y if self.straight else np.asarray(self.lines(self.x[[0, -1]])[0])
+
+    @cached_property
+    def misfit(self) -> float:
+        return (
+            0.0
+            if self.straight
+            else float(np.abs(self.y - np.interp(self.x, self.x[[0, -1]], self.fit)).max())
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """`area` indexes the parts' areas."""
+
+    area: int
+    bottom: Contour
+    top: Contour
+
+    @property
+    def left(self) -> float:
+        return float(self.top.x[0])
+
+    @property
+    def right(self) -> float:
+        return float(self.top.x[-1])
+
+    @cached_property
+    def thickness(self) -> float:
+        return float((self.top.fit - self.bottom.fit).sum()) / 2
+
+    @property
+    def rougher(self) -> Contour:
+        return self.top if self.top.misfit >= self.bottom.misfit else self.bottom
+
+    def side_by_side(self, x: float) -> list[Patch]:
+        spans = ((self.left, x), (x, self.right))
+        return [Patch(self.area, self.bottom.between(*span), self.top.between(*span)) for span in spans]
+
+    def halved_across(self, fraction: float = 0.5) -> list[Patch]:
+        """The left and right parts. A kink near the cut draws it, so that no cell has to bridge the kink."""
+        width, contour = self.right - self.left, self.rougher
+        cut = self.left + fraction * width
+        near = np.flatnonzero(np.abs(contour.x[1:-1] - cut) < 0.6 * min(fraction, 1 - fraction) * width)
+        if len(near):
+            turns = np.abs(np.diff(np.arctan2(np.diff(contour.y), np.diff(contour.x))))[near]
+            if len(near) < 4 or turns.max() > 3 * np.median(turns):
+                cut = contour.x[1 + near[turns.argmax()]]
+        return self.side_by_side(cut)
+
+    def at_worst_point(self) -> list[Patch]:
+        """The parts on either side of the point that lies farthest from its contour's chord."""
+        x, y = self.rougher.x, self.rougher.y
+        return self.side_by_side(x[1 + np.abs(y - np.interp(x, x[[0, -1]], y[[0, -1]]))[1:-1].argmax()])
+
+    def stacked(self, fraction: float = 0.5) -> list[Patch] | None:
+        """The lower and upper parts, or None if the outline is too rough for parts so thin."""
+        ends = [0, -1]
+        line = Contour(self.top.x[ends], (1 - fraction) * self.bottom.y[ends] + fraction * self.top.y[ends])
+        halves = [Patch(self.area, self.bottom, line), Patch(self.area, line, self.top)]
+        for half, contour, side in zip(halves, (self.bottom, self.top), (-1, 1), strict=True):
+            crosses = (side * (contour.y - np.interp(contour.x, line.x, line.y)))[1:-1].min(
+                initial=np.inf
+            ) <= 0
+            if crosses or contour.misfit > MISFIT_SHARE * half.thickness:
+                return None
+        return halves
+
+
+def decompose(area: int, shape: BaseGeometry) -> Iterator[Patch]:
+    """The fewest patches that fill a shape: an upright wall stands wherever its outline turns back."""
+    for polygon in shapely.get_parts(shape):
+        if polygon.area == 0:
+            continue
+        chains = [chain for ring in (polygon.exterior, *polygon.interiors) for chain in _chains(ring)]
+        walls = np.unique([chain.x[[0, -1]] for chain in chains])
+        spans: list[tuple[Contour, Contour, list[float]]] = []
+        open_spans: dict[tuple[Contour, Contour], list[float]] = {}
+        for left, right in itertools.pairwise(walls):
+            # A wall that misses another by round-off leaves a slab with nothing in it.
+            if right - left > 1e-12 * max(abs(left), abs(right), 1):
+                crossing = [chain for chain in chains if chain.x[0] <= left and chain.x[-1] >= right]
+                crossing.sort(key=lambda chain: np.interp(left + 0.47 * (right - left), chain.x, chain.y))
+                pairs = list(zip(crossing[::2], crossing[1::2], strict=True))
+                spans += [
+                    (*pair, open_spans.setdefault(pair, [left, right]))
+                    for pair in pairs
+                    if pair not in open_spans
+                ]
+                open_spans = {pair: open_spans[pair] for pair in pairs}
+                for span in open_spans.values():
+                    span[1] = right
+        patches = (Patch(area, bottom.between(*span), top.between(*span)) for bottom, top, span in spans)
+        yield from (patch for patch in patches if patch.thickness > 1e-12 * np.abs(patch.top.y).max())
+
+
+def subdivide(patches: Sequence[Patch], level: int) -> Cells:
+    """The patches' cells, in the order [patch, column, row]."""
+    steps = np.linspace(0, 1, level + 1)
+
+    def spread(ends: RealArray) -> RealArray:
+        points = ends[:, :1] + steps * (ends[:, 1:] - ends[:, :1])
+        points[:, -1] = ends[:, 1]
+        return np.stack([points[:, :-1], points[:, 1:]], axis=-1)
+
+    x = spread(np.array([(patch.left, patch.right) for patch in patches]).reshape(-1, 2))
+    sides = []
+    for contours in ([patch.bottom for patch in patches], [patch.top for patch in patches]):
+        lines = spread(np.array([contour.fit for contour in contours]).reshape(-1, 2))
+        for index, contour in enumerate(contours):
+            if not contour.straight:
+                lines[index] = contour.lines(np.append(x[index, :, 0], x[index, -1, 1]))
+        sides.append(lines)
+    bottom, heights = sides[0], sides[1] - sides[0]
+    # At the tip of a curved wedge the two fitted lines may cross.
+    heights = np.maximum(
+        heights + np.minimum(heights[..., ::-1], 0), 1e-9 * np.abs(heights).max(axis=-1, keepdims=True)
+    )
+    levels = bottom[:, :, None, :] + steps[:, None] * heights[:, :, None, :]
+    return Cells(
+        np.repeat(x, level, axis=1).reshape(-1, 2),
+        levels[:, :, :-1].reshape(-1, 2),
+        levels[:, :, 1:].reshape(-1, 2),
+    )
+
+
+def _chains(ring: shapely.LinearRing) -> Iterator[Contour]:
+    """The ring's longest runs along which x only rises or only falls."""
+    points = shapely.get_coordinates(ring)
+    points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
+    heading = np.sign(np.diff(points[:, 0]))
+    changes = np.flatnonzero(heading != np.roll(heading, 1))
+    for start, stop in zip(changes, [*changes[1:], changes[0] + len(heading)], strict=True):
+        if heading[start]:
+            run = points[np.arange(start, stop + 1) % len(heading)][:: int(heading[start])]
+            yield Contour(run[:, 0].copy(), run[:, 1].copy())

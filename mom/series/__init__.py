@@ -1,0 +1,1 @@
+"""The series impedance, from the volume integral equation for the current."""

@@ -1,0 +1,139 @@
+"""Split the patches in which a solution shows the current to vary too much."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import ComplexArray, IndexArray, RealArray
+from ..mesh.domain import KERNEL_UNIT
+from ..mesh.patches import Patch
+from .sweep import Sweep
+from .system import System
+
+# Extrapolation removes the error of a patch over which the current varies little, but for this share.
+_SMOOTH_SHARE = 0.01
+# Puts curvature on the same scale as slope, for a current that falls exponentially.
+_CURVATURE_WEIGHT = 12
+# Extrapolation gains little in a patch that is six skin depths thick, or whose current all lies at one end.
+_UNRESOLVED_WEIGHT = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Indicators:
+    """The first two are [patch, direction], across and then up.
+
+    `errors` is the part of Z at stake in a patch, weighted by how little extrapolation can mend.
+    `current_asymmetry` says how much more current its second half carries than its first, from −1 to 1.
+    `totals` sums the errors at each frequency.
+    """
+
+    errors: RealArray
+    current_asymmetry: RealArray
+    totals: RealArray
+
+
+def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> Indicators:
+    """From the energy of the slope of J along each row of cells and, from level 3, of its curvature."""
+    cells, count = system.cells, len(system.cells)
+    index = np.arange(count).reshape(-1, level, level)
+    rows = np.stack([index.transpose(0, 2, 1), index], axis=1)
+    slope, bend = np.linspace(-1, 1, level), np.linspace(-1, 1, level) ** 2
+    patterns = np.array([slope, bend - bend.mean()][: level - 1])
+    patterns /= np.linalg.norm(patterns, axis=1, keepdims=True)
+    area = 1 / (1 / cells.areas[rows]).mean(axis=-1)
+    among = system.kernel[rows[..., :, None], rows[..., None, :]]
+    inductance = np.abs(((patterns @ among) * patterns).sum(axis=-1)) * area[..., None] ** 2
+    slenderness = np.minimum(cells.areas / (2 * cells.radii), cells.widths)[rows].mean(axis=-1)
+    owners = system.owners[rows[..., 0]]
+    weights = _error_weights(system)[rows[..., 0]]
+    remoteness = (np.abs(cells.centres) - cells.radii)[rows].min(axis=-1).clip(0)
+    errors, current_asymmetry = np.zeros((2, len(index), 2))
+    sums, sample = [], sampled(s)
+    for k, resistivity, impedance in zip(
+        sample, system.resistivities(s[sample]), solved.impedance[sample], strict=True
+    ):
+        densities = (solved.currents(k)[:count] / cells.areas[:, None])[rows]
+        sizes, amplitudes = np.abs(densities), np.abs(patterns @ densities)
+        depths = np.array([part.skin_depths(s[k : k + 1])[0] for part in system.domain.areas])
+        thickness = slenderness / depths[owners]
+        # A cell much thicker than the skin hides most of its loss.
+        resistance = np.abs(resistivity)[owners] * area * np.maximum(thickness, 1)
+        own = np.abs(np.diag(impedance).copy().view(float).reshape(-1, 2)) / (abs(s[k]) * KERNEL_UNIT)
+        # At a real s, Z is real.
+        own[own == 0] = np.inf
+        energy = amplitudes**2 * (resistance[..., None, None] / own[:, 0] + inductance[..., None] / own[:, 1])
+        variation = np.minimum(3 * amplitudes[..., 0, :] ** 2 / ((sizes**2).sum(axis=-2) + 1e-300), 1)
+        left = energy[..., 0, :] * (variation + _SMOOTH_SHARE) + _CURVATURE_WEIGHT * energy[..., 1:, :].sum(
+            axis=-2
+        )
+        left *= (
+            1
+            + _UNRESOLVED_WEIGHT
+            * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
+        )
+        # No current flows this far out, and what shows there is round-off among very flat cells.
+        reach = 200 * (system.domain.size + depths.max())
+        left *= (weights / (1 + (remoteness / reach) ** 6))[..., None]
+        totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
+        asymmetry = np.take_along_axis(
+            (last - first) / (last + first + 1e-300), totals.argmax(axis=-1)[..., None], -1
+        )
+        current_asymmetry = np.where(totals.max(axis=-1) > errors, asymmetry[..., 0], current_asymmetry)
+        errors = np.maximum(errors, totals.max(axis=-1))
+        sums.append(totals.sum(axis=(0, 1)).max())
+    return Indicators(
+        errors, current_asymmetry, np.interp(np.log(np.abs(s)), np.log(np.abs(s[sample])), sums)
+    )
+
+
+def _error_weights(system: System) -> RealArray:
+    """How much each cell's error counts. Those of a wave far from the line cancel in phase."""
+    weights, domain = np.ones(len(system.cells)), system.domain
+    for index, area in enumerate(domain.areas):
+        own = system.owners == index
+        if area.wave and own.any():
+            distances = np.abs(system.cells.centres[own, None] - domain.centres)
+            clearances = distances.min(axis=0)
+            weights[own] = 1 / (1 + (distances / (clearances + 2 / area.wave.phase)).min(axis=1) ** 5)
+    return weights
+
+
+def sampled(s: ComplexArray) -> IndexArray:
+    """Enough of the frequencies to stand for all, in rising order."""
+    sizes, first = np.unique(np.abs(s), return_index=True)
+    wanted = np.geomspace(sizes[0], sizes[-1], 2 + int(1.4 * np.log10(sizes[-1] / sizes[0])))
+    return np.asarray(first[np.unique(np.abs(np.log(sizes / wanted[:, None])).argmin(axis=1))])
+
+
+def refined(patches: Sequence[Patch], found: Indicators, threshold: float, most: int) -> list[Patch]:
+    """The patches with those above the threshold split, the worst first, until there are `most`."""
+    pieces = [[patch] for patch in patches]
+    room = most - len(patches)
+    for index in np.argsort(-found.errors.max(axis=1), kind="stable"):
+        errors = found.errors[index]
+        if errors.max() <= threshold:
+            break
+        parts = pieces[index]
+        for direction in (0, 1):
+            if errors[direction] > max(threshold, errors.max() / 6):
+                asymmetry = float(found.current_asymmetry[index, direction])
+                # A current that crowds to one side will want that half split again.
+                steep = abs(asymmetry) > 0.45 and errors[1 - direction] < errors[direction] / 6
+                times = min(1 + int(math.log(errors[direction] / threshold, 16)), 3) if steep else 1
+                parts = [piece for part in parts for piece in _split(part, direction, asymmetry > 0, times)]
+        if len(parts) - 1 <= room:
+            pieces[index], room = parts, room - len(parts) + 1
+    return [patch for parts in pieces for patch in parts]
+
+
+def _split(patch: Patch, direction: int, towards_second: bool, times: int) -> list[Patch]:
+    halves = patch.stacked() if direction else None
+    if halves is None:
+        halves, times = patch.halved_across(), 1 if direction else times
+    if times == 1:
+        return halves
+    return [halves[not towards_second], *_split(halves[towards_second], direction, towards_second, times - 1)]

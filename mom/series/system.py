@@ -1,0 +1,75 @@
+"""The sub-conductors' equations at one level (Freitas et al. 2015, eqs 10 and 11, averaged over each cell).
+
+Divided by sμ0/2π, each cell obeys I/(rate·area) + Σ kernel·I = φ of its terminal, where the kernel is minus
+the mean logarithm of distance. The discs' moments follow the cells in every vector.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import ComplexArray, RealArray
+from ..kernels.gmd import mean_log_matrix
+from ..kernels.point import mean_inverse_at
+from ..mesh.cells import Cells
+from ..mesh.domain import Domain
+from ..mesh.patches import Patch, subdivide
+from .magnetisation import magnetise, rims
+from .multipoles import Multipoles
+
+
+class System:
+    """`patches` must be in the order of their areas."""
+
+    def __init__(
+        self, domain: Domain, patches: Sequence[Patch], s: ComplexArray, tolerance: float, level: int
+    ) -> None:
+        self.domain = domain
+        self.cells = subdivide(patches, level)
+        self.owners = np.repeat(np.array([patch.area for patch in patches], dtype=np.intp), level**2)
+        self.multipoles = Multipoles(domain, s, tolerance, level)
+        count = len(self.cells)
+        area_terminals = np.array([area.terminal for area in domain.areas], dtype=np.intp)
+
+        magnetic = rims(domain, patches, level)
+        self._sheets = Cells.joined([rim.sheets() for rim in magnetic])
+        everything = Cells.joined([self.cells, self._sheets])
+        owners = np.concatenate([self.owners, *(np.full(len(rim.starts), rim.area) for rim in magnetic)])
+        linked = self.multipoles.to_cells(everything, area_terminals[owners])
+        # The moments take the sheets' place in one buffer, which may be a gigabyte.
+        size = count + self.multipoles.size
+        buffer = mean_log_matrix(everything, max(size, len(everything)))
+        np.subtract(math.log(domain.extent), buffer, out=buffer)
+        to_rims = np.vstack([buffer[:count, count : len(everything)], linked[count:].T])
+        among = buffer[count : len(everything), count : len(everything)].copy()
+        self.kernel = buffer[:size, :size]
+        self.kernel[:count, count:], self.kernel[count:, :count] = linked[:count], linked[:count].T
+        self.kernel[count:, count:] = self.multipoles.mutual()
+        self._to_sheets = (
+            magnetise(self.kernel, to_rims, among, self.owners, magnetic) if magnetic else to_rims.T
+        )
+
+        self.terminals: RealArray = np.zeros((size, len(domain.currents)))
+        """1 where an unknown is a current of that terminal."""
+        self.terminals[np.arange(count), area_terminals[self.owners]] = 1
+        for source in self.multipoles.sources:
+            self.terminals[count + source.first, source.disc.terminal] = 1
+        self.shapes = 1 / self.cells.areas
+        """Each cell's resistance over its area's resistivity."""
+        for index, area in enumerate(domain.areas):
+            if area.wave:
+                loss = area.wave.added_loss(self.cells.centres.imag)
+                self.shapes = self.shapes * np.where(self.owners == index, loss, 1)
+        self.unknowns = len(everything) + self.multipoles.unknowns
+
+    def resistivities(self, s: ComplexArray) -> ComplexArray:
+        """1/rate of each area, as [frequency, area]."""
+        return np.array([1 / area.rate(s) for area in self.domain.areas]).reshape(-1, len(s)).T
+
+    def gradients(self, points: ComplexArray) -> ComplexArray:
+        """∂x + j∂y of the potential at points outside all conductors, as [point, unknown]."""
+        own = np.hstack([-mean_inverse_at(points, self.cells).conj(), self.multipoles.gradients(points)])
+        return np.asarray(own - mean_inverse_at(points, self._sheets).conj() @ self._to_sheets)

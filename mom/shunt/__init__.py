@@ -1,0 +1,1 @@
+"""The shunt capacitance, from the surface integral equation for the charge."""
