@@ -55,10 +55,10 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The doubt in a Z, in a form that any reduction can carry along.
+    """An error estimate of Z or of Y that propagates through Kron and sequence reduction.
 
-    The true Z is about as near as Z + `spread` is. `floor` adds, for each frequency, a relative bound
-    on errors that the spread cannot see.
+    The true matrix is no farther than the matrix + `spread` is. `floor` adds, for each frequency, a
+    relative bound on errors that the spread cannot see.
     """
 
     spread: ComplexArray
@@ -69,16 +69,25 @@ class Estimate:
         other = reduction.series(impedance + self.spread)
         return np.asarray(impedance_error(other, reduction.series(impedance)) + self.floor)
 
+    def shunt_error(self, admittance: ComplexArray, reduction: Reduction) -> RealArray:
+        """The estimated error of Y, as a complex number, after the reduction, for each frequency."""
+        other = reduction.shunt(admittance + self.spread)
+        return np.asarray(matrix_error(other, reduction.shunt(admittance)) + self.floor)
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Z and Y per metre as [frequency, row, column], with a row for each of `case.rows`."""
+    """Z in Ω/m and Y in S/m as [frequency, row, column], with a row for each of `case.rows`.
+
+    `estimate` is the error estimate of Z, and `shunt_estimate` that of Y.
+    """
 
     impedance: ComplexArray
     admittance: ComplexArray
     estimate: Estimate | None = None
     unknowns: int = 0
     warnings: tuple[str, ...] = ()
+    shunt_estimate: Estimate | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +97,16 @@ class UnitFields:
     `magnetic[frequency, point, axis, row]` is H for 1 A in that row and none in the others.
     `electric[point, axis, row]` is E for 1 V on that row and none on the others; on the ground's
     surface it is the value in the air.
+
+    `magnetic_error[frequency, point, row]` and `electric_error[point, row]` estimate the length of each
+    vector's error, in the same units. They are None for a method with no estimate.
     """
 
     solution: Solution
     magnetic: ComplexArray
     electric: RealArray
+    magnetic_error: RealArray | None = None
+    electric_error: RealArray | None = None
 
 
 @dataclass(frozen=True, eq=False)

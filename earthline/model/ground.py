@@ -61,6 +61,11 @@ class Ground:
         return tuple(layer.soil for layer in self.layers) + tuple(body.soil for body in self.bodies)
 
     @property
+    def perfect(self) -> bool:
+        """Whether the ground is a perfect conductor: one layer of infinite conductivity, with no bodies."""
+        return self.layers[0].soil.conductivity == np.inf
+
+    @property
     def names(self) -> tuple[str, ...]:
         """A name for each of `soils`."""
         layers = (f"layer {k + 1}" for k in range(len(self.layers)))
