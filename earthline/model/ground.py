@@ -19,7 +19,7 @@ _CURVE_TOLERANCE = 2e-7
 
 @dataclass(frozen=True)
 class Layer:
-    """A level layer. The last one has no thickness and goes down for ever."""
+    """A horizontal layer, with its `thickness` in m. The last has None, the default, and is a half-space."""
 
     soil: Soil
     thickness: float | None = None
@@ -29,7 +29,8 @@ class Layer:
 class Body:
     """A river, an ore body or a bare pipe, in contact with the soil. It replaces the soil or air it covers.
 
-    A polygon's points are relative to (x, y), like a conductor's; case files put that at the origin.
+    `x` and `y` are in m, and 0 by default. A polygon's points are relative to them, like a conductor's;
+    case files put that position at the origin.
     """
 
     soil: Soil
@@ -44,7 +45,10 @@ class Body:
 
 @dataclass(frozen=True)
 class Ground:
-    """Layers, top first. Interfaces are measured down from y = 0, and the top layer fills any hill."""
+    """`layers`, top first, under a `surface` (flat by default), with `bodies` (none by default).
+
+    Interfaces are measured down from y = 0, and the top layer fills any hill.
+    """
 
     layers: tuple[Layer, ...]
     surface: Surface = field(default_factory=Flat)
@@ -52,7 +56,7 @@ class Ground:
 
     @property
     def interfaces(self) -> tuple[float, ...]:
-        """The y of each interface, top first."""
+        """The y of each interface in m, top first."""
         return tuple(itertools.accumulate(-(layer.thickness or 0.0) for layer in self.layers[:-1]))
 
     @property
@@ -73,7 +77,7 @@ class Ground:
 
     @cached_property
     def skyline(self) -> RealArray:
-        """The surface as points (x, y) from left to right, dense where it is curved."""
+        """The surface as a polyline [point, axis] in m, from left to right, dense where it is curved."""
         corners = np.array(self.surface.corners(), dtype=float)
         stretches = [corners[:1]]
         curved = type(self.surface).level is not Surface.level
@@ -86,18 +90,18 @@ class Ground:
 
     @property
     def flat_level(self) -> float | None:
-        """The surface's y if it is level everywhere, which need not be 0; otherwise None."""
+        """The surface's y in m if it is level everywhere, which need not be 0; otherwise None."""
         heights = self.skyline[:, 1]
         return float(heights[0]) if np.ptp(heights) == 0 else None
 
     def level(self, x: RealArray | float) -> RealArray:
-        """The surface's y at each x, leaving bodies aside."""
+        """The surface's y at each `x`, in m and in the shape of `x`, leaving bodies aside."""
         along, up = self.skyline.T
         x = np.asarray(x, dtype=float)
         return np.where(x < along[0], up[0], np.where(x > along[-1], up[-1], self.surface.level(x)))
 
     def top(self, x: float) -> float:
-        """The y that a conductor's `height` counts from: the surface's, or over a cliff that of its top."""
+        """The y that `height` counts from at this `x`, in m: the surface's, or the top of a cliff."""
         along, up = self.skyline.T
         return float(max([self.level(np.array([x]))[0], *up[along == x]]))
 

@@ -21,12 +21,18 @@ class SoilLaw(ABC):
 
     @abstractmethod
     def admittivity(self, conductivity: float, s: ComplexArray) -> ComplexArray:
-        """σ(s) + s·ε0·εr(s), from the low-frequency conductivity."""
+        """σ(s) + s·ε0·εr(s) in S/m, for `s[frequency]` in rad/s and the low-frequency σ in S/m."""
 
 
 @dataclass(frozen=True)
 class Soil:
-    """A non-magnetic material of the ground. With no permittivity or law, it only conducts."""
+    """A non-magnetic material of the ground.
+
+    Attributes:
+        conductivity: In S/m; with a law, its low-frequency value. It is infinite for a perfect ground.
+        permittivity: Relative. With None, the default, the soil carries no displacement current.
+        law: How the soil depends on frequency; None (it does not) by default.
+    """
 
     conductivity: float
     permittivity: float | None = None
@@ -34,6 +40,7 @@ class Soil:
 
     @property
     def resistivity(self) -> float:
+        """In Ω·m."""
         return 1 / self.conductivity
 
     @property
@@ -42,13 +49,13 @@ class Soil:
         return self.law is not None or self.permittivity is not None
 
     def admittivity(self, s: ComplexArray) -> ComplexArray:
-        """σ + s·ε0·εr, or σ alone for a soil that only conducts."""
+        """σ + s·ε0·εr in S/m for `s[frequency]` in rad/s, or σ alone for a soil that only conducts."""
         s = np.asarray(s, dtype=complex)
         if self.law is not None:
             return self.law.admittivity(self.conductivity, s)
         return np.asarray(self.conductivity + s * EPS0 * (self.permittivity or 0.0))
 
     def excess_admittivity(self, s: ComplexArray) -> ComplexArray:
-        """The admittivity less that of air, σ + s·ε0·(εr − 1): what a quasi-TEM field sees (Wise 1934)."""
+        """σ + s·ε0·(εr − 1) in S/m, for `s[frequency]` in rad/s: what a quasi-TEM field sees (Wise 1934)."""
         air = np.asarray(s) * EPS0 if self.dispersive else 0.0
         return np.asarray(self.admittivity(s) - air)

@@ -26,10 +26,10 @@ class Surface(BaseModel):
 
     @abstractmethod
     def corners(self) -> Sequence[tuple[float, float]]:
-        """Points (x, y) from left to right: both ends, and every kink. Two at one x make a cliff."""
+        """Points (x, y) in m from left to right: both ends, and every kink. Two at one x make a cliff."""
 
     def level(self, x: RealArray) -> RealArray:
-        """The surface's y at each x. Override it for a surface that is curved between its corners."""
+        """The surface's y at each `x[point]`, in m. Override it if the surface curves between corners."""
         along, up = np.array(self.corners(), dtype=float).T
         return np.asarray(np.interp(x, along, up))
 
@@ -44,7 +44,10 @@ class Flat(Surface):
 
 
 class Parabola(Surface):
-    """A hill, or a valley if `height` is negative. `width` is the whole base."""
+    """A hill, or a valley if `height` is negative.
+
+    `width` is the whole base, and `x` its middle (0 by default). All are in m.
+    """
 
     kind = "parabola"
     width: PositiveLength
@@ -59,7 +62,10 @@ class Parabola(Surface):
 
 
 class Gaussian(Surface):
-    """A bell-shaped hill or valley. `width` is measured at half height."""
+    """A bell-shaped hill, or a valley if `height` is negative.
+
+    `width` is measured at half height, and `x` is its middle (0 by default). All are in m.
+    """
 
     kind = "gaussian"
     width: PositiveLength
@@ -76,7 +82,7 @@ class Gaussian(Surface):
 
 
 class Profile(Surface):
-    """Surveyed points, joined by straight lines. They may be listed in either direction."""
+    """Surveyed `points` (x, y) in m, joined by straight lines. They may be listed in either direction."""
 
     kind = "profile"
     points: tuple[tuple[Length, Length], ...]
