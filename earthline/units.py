@@ -117,6 +117,11 @@ def to_si(value: object, kind: str, *, positive: bool = False) -> float:
     smallest, largest = _RANGES.get(kind, _WIDEST_RANGE)
     if not math.isfinite(number):
         raise ValueError(f"must be finite, not {value}")
+    if positive and number == 0 and kind == "frequency":
+        raise ValueError(
+            f"must be positive, not {value}: over the earth, L grows without bound towards DC; "
+            'for the DC resistance use a low frequency, such as "0.001 Hz"'
+        )
     if positive and number <= 0:
         raise ValueError(f"must be positive, not {value}")
     if abs(number) > largest:
@@ -232,10 +237,14 @@ def _reader(kind: str, positive: bool = False) -> BeforeValidator:
     return BeforeValidator(lambda value: to_si(value, kind, positive=positive))
 
 
-def _schema(kind: str, positive: bool = False) -> WithJsonSchema:
-    number = {"type": "number", "exclusiveMinimum": 0} if positive else {"type": "number"}
+def quantity_schema(kind: str, **bounds: float) -> WithJsonSchema:
+    """The JSON Schema of a quantity: a text with a unit, or a number within `bounds`, such as minimum=0."""
     text = {"type": "string", "pattern": "[0-9]", "examples": [_EXAMPLES[kind].strip("'")]}
-    return WithJsonSchema({"anyOf": [number, text]})
+    return WithJsonSchema({"anyOf": [{"type": "number", **bounds}, text]})
+
+
+def _schema(kind: str, positive: bool = False) -> WithJsonSchema:
+    return quantity_schema(kind, exclusiveMinimum=0) if positive else quantity_schema(kind)
 
 
 Length = Annotated[float, _reader("length"), _schema("length")]

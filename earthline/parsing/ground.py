@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sized
 from pathlib import Path
 from typing import Annotated, Any
@@ -47,12 +48,29 @@ def build_ground(spec: GroundSpec, source: Source, folder: Path) -> Ground:
         _body(body, source["body"][index], folder, f"ground.body {index + 1}")
         for index, body in enumerate(spec.body)
     )
+    _check_perfect(Ground(layers, Flat(), bodies))
     if spec.surface is None:
         return Ground(layers, Flat(), bodies)
     surface, source["surface"] = _surface(spec.surface, folder)
     ground = Ground(layers, surface, bodies)
     _check_shape(ground)
     return ground
+
+
+def _check_perfect(ground: Ground) -> None:
+    """A perfect conductor is a boundary of the field, not a region, so it cannot be one part of a ground."""
+    for name, soil in zip(ground.names, ground.soils, strict=True):
+        if soil.conductivity < math.inf or len(ground.soils) == 1:
+            continue
+        if ground.perfect:
+            raise InputError(
+                "ground: no field enters a perfect ground (resistivity = 0), so it has no other layers "
+                "and no bodies; remove them, or give it a resistivity above 0"
+            )
+        raise InputError(
+            f"ground.{name}, resistivity: 0 is only for a whole ground of one soil; give the real value, "
+            "such as 0.2 Ω·m for sea water or 2e-7 Ω·m for steel"
+        )
 
 
 def _layer(spec: LayerSpec, source: Source, folder: Path, number: int, *, last: bool) -> Layer:
@@ -76,6 +94,12 @@ def _soil(spec: SoilSpec, source: Source, folder: Path, where: str) -> Soil:
         return _measured_soil(spec.table, source, folder, where)
     if spec.sigma is None:
         raise InputError(f"{where}: give resistivity or conductivity")
+    if spec.sigma == math.inf and (spec.model is not None or spec.permittivity is not None):
+        key = "permittivity" if spec.model is None else "model"
+        raise InputError(
+            f"{where}, {key}: a perfect ground (resistivity = 0) has none; "
+            f"remove {key}, or give a resistivity above 0"
+        )
     if spec.model is None:
         return Soil(spec.sigma, spec.permittivity)
     return Soil(spec.sigma, law=_law(spec.model, source, where))

@@ -115,6 +115,11 @@ def _buried(conductors: Sequence[Conductor], ground: Ground) -> set[str]:
         gap, below, obstacle = clearance(conductor)
         if gap <= _slack(conductor):
             raise InputError(f"{where} touches or crosses {obstacle}; change its height or y to clear it")
+        if below and ground.perfect:
+            raise InputError(
+                f"{where} is buried in a perfect ground (resistivity = 0); "
+                "raise it above the surface, or give the soil a resistivity above 0"
+            )
         if below and conductor.insulation is None:
             raise InputError(
                 f"{where} is buried in the ground but has no insulation; check its height or y, "

@@ -98,7 +98,7 @@ def _loading_warnings(case: CaseParts) -> Iterator[str]:
 def _ground_warnings(ground: Ground) -> Iterator[str]:
     for number, layer in enumerate(ground.layers, 1):
         where = f"ground.layer {number}" if len(ground.layers) > 1 else "ground"
-        if not 0.05 <= layer.soil.resistivity <= 1e7:
+        if not ground.perfect and not 0.05 <= layer.soil.resistivity <= 1e7:
             yield (
                 f"{where}: a resistivity of {layer.soil.resistivity:g} Ω·m is outside that of any soil, rock "
                 "or sea; check that resistivity and conductivity are not swapped"

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from ..units import (
     Angle,
@@ -19,6 +20,8 @@ from ..units import (
     ResistancePerLength,
     Resistivity,
     Voltage,
+    quantity_schema,
+    to_si,
 )
 from . import limits
 from .keys import FormatVersion, KeyGroups, Name, OneOrMany, Table, Whole
@@ -38,7 +41,23 @@ def _at_least_vacuum(value: float) -> float:
     return value
 
 
+def _soil_resistivity(value: object) -> float:
+    return 0.0 if to_si(value, "resistivity") == 0 else to_si(value, "resistivity", positive=True)
+
+
+def _soil_conductivity(value: object) -> float:
+    if isinstance(value, float) and value == math.inf:
+        raise ValueError("must be finite; for a perfect ground write resistivity = 0")
+    return to_si(value, "conductivity", positive=True)
+
+
 NotNegative = AfterValidator(_not_negative)
+SoilResistivity = Annotated[
+    float, BeforeValidator(_soil_resistivity), quantity_schema("resistivity", minimum=0)
+]
+SoilConductivity = Annotated[
+    float, BeforeValidator(_soil_conductivity), quantity_schema("conductivity", exclusiveMinimum=0)
+]
 Permittivity = Annotated[Ratio, AfterValidator(_at_least_vacuum)]
 Point = Annotated[list[Length], Field(min_length=2, max_length=2)]
 Outline = Annotated[list[Point], Field(min_length=3, max_length=limits.POLYGON_POINTS)]
@@ -102,6 +121,8 @@ class Conducting(Table):
 
     @property
     def sigma(self) -> float | None:
+        if self.resistivity == 0:
+            return math.inf
         return 1 / self.resistivity if self.resistivity else self.conductivity
 
 
@@ -173,6 +194,10 @@ class SoilSpec(Conducting):
         ("permittivity", "model", "table"),
     )
 
+    resistivity: SoilResistivity | None = Field(
+        None, description="In Ω·m, and 0 for a perfect ground; or give conductivity"
+    )
+    conductivity: SoilConductivity | None = Field(None, description="In S/m; or give resistivity")
     permittivity: Permittivity | None = Field(None, description="Relative; brings in displacement current")
     model: Any = Field(None, description="A frequency-dependent law: its name, or its name and constants")
     table: Any = Field(None, description="Measured: a CSV file, or rows of frequency, Re ρ and Im ρ")
