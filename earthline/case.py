@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .errors import InputError
@@ -29,6 +29,8 @@ class Case:
     name: str = field(default="case", compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     source: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """One line on each survey or soil table that was read. Unlike `warnings`, they cast no doubt."""
 
     @classmethod
     def from_dict(
@@ -36,9 +38,16 @@ class Case:
     ) -> Case:
         """Build a case from the keys of a case file. Files that it names are looked for in `folder`."""
         parts = parse_case(data, folder)
-        warnings = plausibility_warnings(parts)
+        warnings = (*parts.warnings, *plausibility_warnings(parts))
         return cls(
-            parts.conductors, parts.frequencies, parts.ground, parts.reference, name, warnings, parts.source
+            parts.conductors,
+            parts.frequencies,
+            parts.ground,
+            parts.reference,
+            name,
+            warnings,
+            parts.source,
+            parts.notes,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -49,7 +58,10 @@ class Case:
         """The same cross-section at other frequencies: one, several, or a sweep as in a case file."""
         if isinstance(frequencies, Iterable) and not isinstance(frequencies, str | Mapping):
             frequencies = list(frequencies)
-        return Case.from_dict({**self.to_dict(), "frequencies": frequencies}, name=self.name)
+        case = Case.from_dict({**self.to_dict(), "frequencies": frequencies}, name=self.name)
+        # The files are not read again, so what was said of them is carried over.
+        kept = [warning for warning in self.warnings if not warning.startswith("frequencies:")]
+        return replace(case, warnings=tuple(dict.fromkeys([*kept, *case.warnings])), notes=self.notes)
 
     @property
     def rows(self) -> tuple[Conductor, ...]:

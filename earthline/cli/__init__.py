@@ -14,7 +14,7 @@ import typer
 
 from ..errors import EarthlineError, EarthlineWarning, InputError, unexpected
 from ..version import VERSION
-from .common import tell, warn
+from .common import remarks_shown, tell, warn
 
 __all__ = ["main", "run"]
 
@@ -55,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and give its exit status. A fault is one message, never a traceback."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), remarks_shown():
             warnings.simplefilter("default", EarthlineWarning)
             warnings.showwarning = lambda message, *_, **__: warn([str(message)])
             _dispatch([str(argument) for argument in arguments])

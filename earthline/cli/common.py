@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..parsing.remarks import listening
 from ..parsing.text import named_files
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 # Work that ends sooner than this needs no word on its progress in a log.
 _PATIENCE = 5.0
+# The lines that were printed as a file was read, which a result's warnings need not repeat.
+_remarked: set[str] = set()
 
 
 def printable(text: str) -> str:
@@ -46,7 +49,24 @@ def check_output(output: Path | None, inputs: Iterable[Path] = (), option: str =
 def warn(messages: Iterable[str]) -> None:
     """Print each different warning once."""
     for message in dict.fromkeys(messages):
-        tell(f"warning: {message}")
+        if f"warning: {message}" not in _remarked:
+            tell(f"warning: {message}")
+
+
+@contextlib.contextmanager
+def remarks_shown() -> Iterator[None]:
+    """Print each note and warning on a file once, as it is read, whichever command reads it."""
+
+    def show(kind: str, text: str) -> None:
+        if (line := f"{kind}: {text}") not in _remarked:
+            _remarked.add(line)
+            tell(line)
+
+    try:
+        with listening(show):
+            yield
+    finally:
+        _remarked.clear()
 
 
 def emit(text: str, path: str | Path | None = None) -> None:

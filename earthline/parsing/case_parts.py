@@ -29,6 +29,8 @@ class CaseParts:
     ground: Ground | None
     reference: str | None
     source: Mapping[str, Any]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def parse_case(data: Mapping[str, Any], folder: str | os.PathLike[str] | None = None) -> CaseParts:
