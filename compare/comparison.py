@@ -82,7 +82,7 @@ class Comparison(Reportable):
 
     def verdict(self) -> list[str]:
         sentences = [*self._against_limit(), *verdict(self._scores(), self._reference(), self.tolerance)]
-        return [*sentences, *self._on_capacitance(), *self._on_estimates()]
+        return [*sentences, *self._on_capacitance(), *self._on_estimates(), *self._on_convergence()]
 
     def tables(self) -> list[Table]:
         tables = [*map(error_table, self.cases), agreement_table(self.cases)]
@@ -166,6 +166,13 @@ class Comparison(Reportable):
             largest = share(max(shunt[name] for name in worse))
             yield f"Those errors are of R and L. In C, the error of {listed(worse)} reaches {largest}."
 
+    def _on_convergence(self) -> Iterator[str]:
+        for compared in self.cases:
+            if short := [entry.label for entry in compared.entries if entry.converged is False]:
+                yield f"{listed(short)} did not converge to rtol = {self.options.rtol:g} on {compared.name}."
+            if compared.reference.converged is False:
+                yield f"The errors on {compared.name} are no surer than the estimate of their reference."
+
     def _on_estimates(self) -> Iterator[str]:
         holding: Counter[str] = Counter()
         tried: Counter[str] = Counter()
@@ -174,12 +181,13 @@ class Comparison(Reportable):
                 names = listed(sorted((pair.first, pair.second)))
                 holding[names] += pair.holds
                 tried[names] += 1
-                if not pair.holds:
-                    yield (
-                        f"{names} do not agree within their estimates on {compared.name}: they differ by "
-                        f"{scientific(pair.difference)} at {hertz(pair.frequency)}, and their estimates add "
-                        f"up to {scientific(pair.allowed)}."
-                    )
+                yield from (
+                    f"{names} do not agree within their estimates on {compared.name}: they differ by "
+                    f"{scientific(difference)} at {hertz(frequency)}, and their estimates add "
+                    f"up to {scientific(allowed)}, for {quantity}."
+                    for quantity, frequency, difference, allowed in pair.checks
+                    if not difference <= allowed
+                )
         for names, count in (+holding).items():
             part = "each" if count == tried[names] else count
             extent = f" on {part} of their {counted(tried[names], 'case')}" * (len(self.cases) > 1)

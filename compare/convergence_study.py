@@ -5,13 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass, fields
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..accuracy import impedance_error
+from ..accuracy import impedance_error, marked
 from ..case import Case
 from ..errors import InputError, UnsupportedError
 from ..method import Method
@@ -89,7 +89,7 @@ class Convergence(Reportable):
             )
         if doubt := _doubt(self.reference):
             sentences.append(
-                f"The reference, {self.reference.method}, estimates its own error at {scientific(doubt)}; "
+                f"The reference, {self._reference_label}, estimates its own error at {scientific(doubt)}; "
                 f"errors under {scientific(_RESOLVED * doubt)} are left out of the orders."
             )
         return sentences
@@ -107,7 +107,7 @@ class Convergence(Reportable):
             )
             for step in self.steps
         ]
-        title = f"{self.case.name}: convergence towards {self.reference.method}"
+        title = f"{self.case.name}: convergence towards {self._reference_label}"
         columns = ("method", "level", "unknowns", "time", "error", "order", "note")
         return [Table("convergence", title, columns, rows, "Order p: the error falls as unknowns^(-p/2).")]
 
@@ -119,7 +119,13 @@ class Convergence(Reportable):
                 for style, (method, steps) in enumerate(self._series())
             ]
             chart = partial(line_chart, curves, Axis(axis, log=True), Axis("error of R and L", log=True))
-            drawings.append(Drawing(f"error-against-{measure}", f"Error against {measure}.", chart))
+            drawings.append(
+                Drawing(
+                    f"error-against-{measure}",
+                    f"Error from {self._reference_label}, against {measure}.",
+                    chart,
+                )
+            )
         name, methods = self.case.name, list(dict.fromkeys(step.method for step in self.steps))
         command = command_line(
             "convergence",
@@ -144,17 +150,26 @@ class Convergence(Reportable):
             "reference": self.reference.method,
             "orders": self.orders,
             "steps": [asdict(step) for step in self.steps],
+            "reference_converged": self.reference.converged,
         }
 
     def to_csv(self) -> str:
         """A row for each method and level."""
-        return tidy_csv([field.name for field in fields(Step)], map(astuple, self.steps))
+        rows = self._rows()
+        return tidy_csv(list(rows[0]), [list(row.values()) for row in rows])
 
     def to_frame(self) -> pandas.DataFrame:
         """The rows of `to_csv` as a data frame."""
         import pandas
 
-        return pandas.DataFrame([asdict(step) for step in self.steps])
+        return pandas.DataFrame(self._rows())
+
+    @property
+    def _reference_label(self) -> str:
+        return marked(self.reference.method, self.reference.converged)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [{**asdict(step), "reference_converged": self.reference.converged} for step in self.steps]
 
     def _series(self) -> Iterator[tuple[str, list[Step]]]:
         solved = (step for step in self.steps if step.error is not None)

@@ -15,6 +15,7 @@ import numpy as np
 from ..accuracy import matrix_error
 from ..arrays import RealArray
 from ..tables.document import MISSING, Table
+from .reports.error_tables import convergence_note
 from .scoring import CaseComparison
 from .wording import SHOWN, hertz
 
@@ -108,7 +109,7 @@ def _table(number: int, cases: Sequence[CaseComparison]) -> Table:
         f"Table {number} of Freitas et al. (2015): {_SUBJECTS[number]}",
         columns,
         rows,
-        note,
+        f"{note} {convergence_note(cases)}".rstrip(),
     )
 
 

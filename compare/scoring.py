@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..accuracy import matrix_error
+from ..accuracy import marked, matrix_error
 from ..arrays import RealArray
 from ..case import Case
 from ..errors import InputError
@@ -48,6 +48,16 @@ class Entry:
         return label(self.method, self.flattened)
 
     @property
+    def converged(self) -> bool | None:
+        """Whether the method's own estimates meet `rtol`; None with no result or no estimate."""
+        return None if self.result is None else self.result.converged
+
+    @property
+    def caption(self) -> str:
+        """The label as tables and charts show it, with a mark if the result did not converge."""
+        return marked(self.label, self.converged)
+
+    @property
     def error(self) -> RealArray:
         """The larger of the errors of R and L, for each frequency."""
         if self.result is None:
@@ -66,24 +76,41 @@ class Entry:
             "error": self.error.tolist() if solved else None,
             "errors": {name: error.tolist() for name, error in self.errors.items()} if solved else None,
             "result": None if self.result is None else self.result.to_dict(),
+            "converged": self.converged,
         }
 
 
 @dataclass(frozen=True)
 class Agreement:
-    """Two methods that estimate their own error, at the frequency where those estimates cover least."""
+    """Two methods that estimate their own error, at the frequency where those estimates cover least.
+
+    `frequency` is in Hz. `difference` is the relative one in R and L, and `allowed` the sum of the two
+    estimates. The `shunt_` fields are the same for Y, and None unless both methods estimate its error.
+    """
 
     first: str
     second: str
     frequency: float
     difference: float
     allowed: float
-    """The sum of the two estimates."""
+    shunt_frequency: float | None = None
+    shunt_difference: float | None = None
+    shunt_allowed: float | None = None
+
+    @property
+    def checks(self) -> list[tuple[str, float, float, float]]:
+        """For R and L, and for Y if it is judged: the name, the frequency, the difference and its limit."""
+        checks = [("R and L", self.frequency, self.difference, self.allowed)]
+        if self.shunt_frequency is not None:
+            checks.append(
+                ("Y", self.shunt_frequency, self.shunt_difference or 0.0, self.shunt_allowed or 0.0)
+            )
+        return checks
 
     @property
     def holds(self) -> bool:
         """Whether the two differ by no more than their estimates allow, at every frequency."""
-        return self.difference <= self.allowed
+        return all(difference <= allowed for _, _, difference, allowed in self.checks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,8 +157,16 @@ def agreement(first: Result, second: Result) -> Agreement | None:
     if first.error is None or second.error is None:
         return None
     errors = differences(second, first)
-    difference, allowed = np.maximum(errors["R"], errors["L"]), first.error + second.error
+    series = _least_covered(first.frequency, np.maximum(errors["R"], errors["L"]), first.error + second.error)
+    if first.shunt_error is None or second.shunt_error is None:
+        return Agreement(first.method, second.method, *series)
+    allowed = first.shunt_error + second.shunt_error
+    shunt = _least_covered(first.frequency, matrix_error(second.Y, first.Y), allowed)
+    return Agreement(first.method, second.method, *series, *shunt)
+
+
+def _least_covered(
+    frequency: RealArray, difference: RealArray, allowed: RealArray
+) -> tuple[float, float, float]:
     k = np.argmax(difference / np.maximum(allowed, np.finfo(float).eps))
-    return Agreement(
-        first.method, second.method, *(float(x[k]) for x in (first.frequency, difference, allowed))
-    )
+    return float(frequency[k]), float(difference[k]), float(allowed[k])

@@ -24,7 +24,7 @@ from .freitas2015 import PRINTED, misprints, paper_tables
 from .parallel.extensions import Extensions
 from .parallel.pool import Pool, worker_count
 from .reports.comparison import case_section, closing_sections, overview_charts
-from .reports.error_tables import agreement_table
+from .reports.error_tables import agreement_table, convergence_note
 from .reports.page import Report, Reportable, Section, check_figure_format
 from .reports.sections import command_line
 from .scoring import CaseComparison, differences
@@ -121,7 +121,8 @@ class Verification(Reportable):
             cells = (scientific(gaps[pair]) if pair in gaps else MISSING for pair in _PAIRS)
             rows.append((compared.name, *cells, "yes" if agree else "no"))
         columns = ("case", *(" – ".join(pair) for pair in _PAIRS), "agree")
-        return Table("back-ends", "Largest difference in R, L or C between back-ends", columns, rows)
+        title = "Largest difference in R, L or C between back-ends"
+        return Table("back-ends", title, columns, rows, convergence_note(self.comparison.cases))
 
 
 def canonical_cases() -> dict[str, Case]:

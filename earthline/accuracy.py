@@ -4,6 +4,8 @@ import numpy as np
 
 from .arrays import ComplexArray, RealArray
 
+NOT_CONVERGED = "not converged"
+
 
 def entry_errors(value: RealArray, reference: RealArray) -> RealArray:
     """|Δ| / max(|entry|, 0.1·√(diagonal_i·diagonal_j)) for each entry of a stack of matrices.
@@ -30,3 +32,24 @@ def impedance_error(value: ComplexArray, reference: ComplexArray) -> RealArray:
         matrix_error(value.real, reference.real), matrix_error(value.imag, reference.imag)
     )
     return larger
+
+
+def meets(rtol: float | None, *estimates: RealArray | None) -> bool | None:
+    """Whether the estimates are within `rtol` throughout; None with no tolerance or no estimate."""
+    known = [estimate for estimate in estimates if estimate is not None]
+    return all((estimate <= rtol).all() for estimate in known) if known and rtol is not None else None
+
+
+def marked(text: str, converged: bool | None) -> str:
+    """A name or a title, with a mark if its result did not converge."""
+    return f"{text} ({NOT_CONVERGED})" if converged is False else text
+
+
+def shortfall(method: str, rtol: float, series: RealArray | None, shunt: RealArray | None) -> str:
+    """The warning for estimates of Z and of Y that miss the tolerance."""
+    misses = (
+        f"of {label} is {errors.max():.1e}"
+        for label, errors in (("R and L", series), ("Y", shunt))
+        if errors is not None and not meets(rtol, errors)
+    )
+    return f"{method} did not converge to rtol = {rtol:g}: the estimated error {', and '.join(misses)}"

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .accuracy import impedance_error, matrix_error
+from .accuracy import impedance_error, matrix_error, meets
 from .arrays import ComplexArray, IndexArray, RealArray
 from .case import Case
 from .errors import UnsupportedError
@@ -52,6 +52,10 @@ class Problem:
         """How far one primitive C is from another once both are reduced."""
         return float(matrix_error(self.reduction.shunt(value), self.reduction.shunt(reference)))
 
+    def converged(self, solution: Solution) -> bool | None:
+        """Whether the solution's estimates meet `rtol` once reduced; None if it has none."""
+        return meets(self.rtol, *solution.errors(self.reduction))
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
@@ -88,6 +92,14 @@ class Solution:
     unknowns: int = 0
     warnings: tuple[str, ...] = ()
     shunt_estimate: Estimate | None = None
+
+    def errors(self, reduction: Reduction) -> tuple[RealArray | None, RealArray | None]:
+        """The estimated errors of R and L, and of Y, after the reduction: each [frequency], or None."""
+        series, shunt = self.estimate, self.shunt_estimate
+        return (
+            None if series is None else series.error(self.impedance, reduction),
+            None if shunt is None else shunt.shunt_error(self.admittance, reduction),
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .accuracy import NOT_CONVERGED, meets, shortfall
 from .arrays import ComplexArray, RealArray
 from .atomic import write_atomically
 from .case import Case
 from .errors import InputError
-from .method import Estimate
+from .method import Estimate, Solution
 from .reduction import Reduction
 from .tables.plain import aligned, html_table, tidy_csv
 from .version import VERSION
@@ -33,10 +34,22 @@ _Rows = list[list[str]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """R, L, G and C in SI units per metre, as [frequency, row, column]. C is the Maxwell matrix.
+    """A line's parameters per metre, and how far they can be trusted.
 
-    `error` is the estimated error of R and L at each frequency, or None for a method with no estimate.
-    `reduction` is None while there is a row for each conductor; only then is `estimate` kept.
+    Attributes:
+        method: The name of the method that gave them.
+        conductors: The name of each row.
+        frequency: In Hz, as [frequency].
+        R, L, G, C: In Ω/m, H/m, S/m and F/m, as [frequency, row, column]. C is the Maxwell matrix.
+        error: The estimated relative error of R and L, as [frequency]; None for a method with no estimate.
+        seconds, unknowns: What the solve cost; 0 if that is not known.
+        warnings: What the user should know; none by default.
+        reduction: "phase" or "sequence"; None, the default, while there is a row for each conductor.
+        case: What was solved; None for matrices that were given.
+        estimate, shunt_estimate: The estimates of Z and Y that `reduce` propagates; None once reduced.
+        shunt_error: As `error`, for Y as a complex number.
+        converged: Whether `error` and `shunt_error` meet `rtol`; None with no estimate or no tolerance.
+        rtol: The relative tolerance that was asked for; None if that is not known.
     """
 
     method: str
@@ -53,6 +66,10 @@ class Result:
     reduction: str | None = None
     case: Case | None = None
     estimate: Estimate | None = None
+    shunt_error: RealArray | None = None
+    converged: bool | None = None
+    rtol: float | None = None
+    shunt_estimate: Estimate | None = None
 
     @classmethod
     def from_matrices(
@@ -63,7 +80,10 @@ class Result:
         conductors: Sequence[str] | None = None,
         method: str = "given",
     ) -> Result:
-        """A result from Z and Y per metre, each as [frequency, row, column]."""
+        """A result from `Z` in Ω/m and `Y` in S/m, each as [frequency, row, column], at `frequency` in Hz.
+
+        The rows are named by `conductors`, by default "1", "2" and so on. `method` is "given" by default.
+        """
         hertz = np.atleast_1d(np.asarray(frequency, dtype=float))
         series, shunt = np.asarray(Z, dtype=complex), np.asarray(Y, dtype=complex)
         if hertz.ndim != 1 or not len(hertz) or not (np.isfinite(hertz) & (hertz > 0)).all():
@@ -85,18 +105,19 @@ class Result:
 
     @property
     def Z(self) -> ComplexArray:
-        """The series impedance R + jωL."""
+        """The series impedance R + jωL in Ω/m, as [frequency, row, column]."""
         return np.asarray(self.R + 2j * np.pi * self.frequency[:, None, None] * self.L)
 
     @property
     def Y(self) -> ComplexArray:
-        """The shunt admittance G + jωC."""
+        """The shunt admittance G + jωC in S/m, as [frequency, row, column]."""
         return np.asarray(self.G + 2j * np.pi * self.frequency[:, None, None] * self.C)
 
     def reduce(self, kind: str | None) -> Result:
-        """Phase or sequence values, with the error estimate carried along.
+        """Kron reduction to "phase" values, or on to "sequence" values; None changes nothing.
 
-        To have `rtol` met after the reduction, pass `reduce` to `solve` instead.
+        The estimates are propagated, and `converged` is judged anew. To have `rtol` met after the
+        reduction, pass `reduce` to `solve` instead.
         """
         if kind is None or kind == self.reduction:
             return self
@@ -110,12 +131,21 @@ class Result:
         matrices = Result.from_matrices(
             self.frequency, reduction.series(self.Z), reduction.shunt(self.Y), reduction.names, self.method
         )
+        errors = Solution(self.Z, self.Y, self.estimate, shunt_estimate=self.shunt_estimate).errors(reduction)
+        converged, notes = meets(self.rtol, *errors), self.warnings
+        if converged is None and self.converged is False:
+            converged = False
+        elif self.rtol and converged is False and not any("rtol" in note for note in notes):
+            notes += (shortfall(self.method, self.rtol, *errors),)
         return replace(
             matrices,
-            error=None if self.estimate is None else self.estimate.error(self.Z, reduction),
+            error=errors[0],
+            shunt_error=errors[1],
+            converged=converged,
+            rtol=self.rtol,
             seconds=self.seconds,
             unknowns=self.unknowns,
-            warnings=self.warnings,
+            warnings=notes,
             reduction=kind,
             case=self.case,
         )
@@ -137,7 +167,8 @@ class Result:
         if len(hertz) > 1:
             band = f"{len(hertz)} frequencies from {hertz.min():g} to {hertz.max():g} Hz"
         kind = f"{self.reduction} " if self.reduction else ""
-        return f"<Result by {self.method}: {rows}×{rows} {kind}R, L, G and C at {band}>"
+        mark = f", {NOT_CONVERGED}" if self.converged is False else ""
+        return f"<Result by {self.method}: {rows}×{rows} {kind}R, L, G and C at {band}{mark}>"
 
     def _repr_html_(self) -> str:
         return result_html(self)
@@ -145,7 +176,7 @@ class Result:
 
 def result_to_dict(result: Result) -> dict[str, Any]:
     """The result as plain lists and numbers, in SI units per metre."""
-    case, estimate = result.case, result.estimate
+    case = result.case
     return {
         "format": RESULT_FORMAT,
         "method": result.method,
@@ -160,12 +191,19 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "version": VERSION,
         "name": case.name if case else None,
         "case": case.to_dict() if case and case.source else None,
-        "estimate": estimate
-        and {
-            "real": estimate.spread.real.tolist(),
-            "imag": estimate.spread.imag.tolist(),
-            "floor": np.broadcast_to(estimate.floor, result.frequency.shape).tolist(),
-        },
+        "estimate": result.estimate and _estimate_to_dict(result.estimate),
+        "shunt_error": None if result.shunt_error is None else result.shunt_error.tolist(),
+        "converged": result.converged,
+        "rtol": result.rtol,
+        "shunt_estimate": result.shunt_estimate and _estimate_to_dict(result.shunt_estimate),
+    }
+
+
+def _estimate_to_dict(estimate: Estimate) -> dict[str, Any]:
+    return {
+        "real": estimate.spread.real.tolist(),
+        "imag": estimate.spread.imag.tolist(),
+        "floor": np.broadcast_to(estimate.floor, len(estimate.spread)).tolist(),
     }
 
 
@@ -178,14 +216,16 @@ def result_json(result: Result) -> str:
 def result_csv(result: Result) -> str:
     """A row for each frequency and entry, with R, L, G and C in SI units per metre."""
     values = np.stack([getattr(result, key) for key in _UNITS], axis=-1)
-    errors = [None] * len(values) if result.error is None else result.error.tolist()
+    errors = [[None] * len(values) if e is None else e.tolist() for e in (result.error, result.shunt_error)]
     rows = (
-        [result.method, hertz, row, column, *entry, error]
-        for hertz, matrix, error in zip(result.frequency.tolist(), values, errors, strict=True)
+        [result.method, hertz, row, column, *entry, *estimates, result.converged]
+        for hertz, matrix, *estimates in zip(result.frequency.tolist(), values, *errors, strict=True)
         for row, entries in zip(result.conductors, matrix.tolist(), strict=True)
         for column, entry in zip(result.conductors, entries, strict=True)
     )
-    return tidy_csv(["method", "frequency", "row", "column", *_UNITS, "error"], rows)
+    return tidy_csv(
+        ["method", "frequency", "row", "column", *_UNITS, "error", "shunt_error", "converged"], rows
+    )
 
 
 def result_text(result: Result) -> str:
@@ -211,7 +251,11 @@ def _heading(result: Result) -> str:
         parts.append(f"return through {result.case.reference}")
     if result.unknowns:
         parts.append(f"{result.unknowns:,} unknowns")
-    return ", ".join([*parts, f"{result.seconds:.2g} s"] if result.seconds else parts)
+    if result.seconds:
+        parts.append(f"{result.seconds:.2g} s")
+    if result.converged is False:
+        parts.append(NOT_CONVERGED + (f" to rtol = {result.rtol:g}" if result.rtol else ""))
+    return ", ".join(parts)
 
 
 def _notes(result: Result) -> list[str]:
@@ -225,13 +269,21 @@ def _tables(result: Result) -> Iterator[tuple[str, _Rows]]:
     labels = [f"{key} ({_UNITS[key][0]})" for key in keys]
     values = np.stack([getattr(result, key) * _UNITS[key][1] for key in keys], axis=1) + 0.0
     names = result.conductors
-    errors = [] if result.error is None else [f"{error:.1e}" for error in result.error]
+    estimates = {"error": result.error, "error of Y": result.shunt_error}
+    errors = {label: [f"{e:.1e}" for e in found] for label, found in estimates.items() if found is not None}
+    marks = [
+        NOT_CONVERGED
+        if meets(result.rtol, *(e[k] for e in estimates.values() if e is not None)) is False
+        else ""
+        for k in range(len(result.frequency) if result.converged is False else 0)
+    ]
     if len(names) == 1 or len(result.frequency) > _FEW_FREQUENCIES:
         for i, j in zip(*np.triu_indices(len(names)), strict=True):
             if i == j or values[:, :, i, j].any():
-                rows = [["f (Hz)", *labels, *(["error"] if errors else [])]]
+                rows = [["f (Hz)", *labels, *errors, *([""] if marks else [])]]
                 for k, hertz in enumerate(result.frequency):
-                    rows.append([f"{hertz:.7g}", *map(_number, values[k, :, i, j]), *errors[k : k + 1]])
+                    trust = [*(column[k] for column in errors.values()), *marks[k : k + 1]]
+                    rows.append([f"{hertz:.7g}", *map(_number, values[k, :, i, j]), *trust])
                 yield f"{names[i]} (self)" if i == j else f"{names[i]}, {names[j]} (mutual)", rows
         return
     for k, hertz in enumerate(result.frequency):
@@ -239,7 +291,8 @@ def _tables(result: Result) -> Iterator[tuple[str, _Rows]]:
         for label, matrix in zip(labels, values[k], strict=True):
             rows.append([label, *names])
             rows += [[f"  {name}", *map(_number, row)] for name, row in zip(names, matrix, strict=True)]
-        yield f"{hertz:.7g} Hz" + (f", estimated error {errors[k]}" if errors else ""), rows
+        trust = [*(f"estimated {label} {column[k]}" for label, column in errors.items()), *marks[k : k + 1]]
+        yield ", ".join([f"{hertz:.7g} Hz", *filter(None, trust)]), rows
 
 
 def _number(value: float) -> str:

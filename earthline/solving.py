@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .accuracy import meets, shortfall
 from .arrays import ComplexArray
 from .case import Case
 from .constants import EPS0
@@ -67,14 +68,19 @@ def solve_quietly(
     matrices = Result.from_matrices(
         case.frequencies, solution.impedance, solution.admittance, primitive.names, solver.name
     )
+    error, shunt_error = solution.errors(primitive)
     return replace(
         matrices,
-        error=solution.estimate.error(solution.impedance, primitive) if solution.estimate else None,
+        error=error,
         seconds=seconds,
         unknowns=int(solution.unknowns),
         warnings=solution.warnings,
         case=case,
         estimate=solution.estimate,
+        shunt_error=shunt_error,
+        converged=meets(rtol, error, shunt_error),
+        rtol=float(rtol),
+        shunt_estimate=solution.shunt_estimate,
     ).reduce(reduce)
 
 
@@ -149,7 +155,12 @@ def checked(method: Method, problem: Problem, solution: Solution) -> Solution:
             raise UnsupportedError(
                 f"{method.name} cannot give a finite {label} at {hertz:g} Hz for this case"
             )
-    notes = (*problem.case.warnings, *_model_warnings(problem), *solution.warnings)
+    notes = [*problem.case.warnings, *_model_warnings(problem), *solution.warnings]
+    # A method that says why it missed the tolerance needs no second warning.
+    if not any("rtol" in note for note in solution.warnings):
+        errors = solution.errors(problem.reduction)
+        if meets(problem.rtol, *errors) is False:
+            notes.append(shortfall(method.name, problem.rtol, *errors))
     return replace(solution, warnings=tuple(dict.fromkeys(notes)))
 
 

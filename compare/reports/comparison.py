@@ -7,6 +7,7 @@ from dataclasses import asdict
 from functools import partial
 from statistics import fmean
 
+from ...accuracy import marked
 from ..scoring import CaseComparison
 from ..solves import Options
 from ..wording import SHOWN, counted
@@ -70,7 +71,7 @@ def overview_charts(cases: Sequence[CaseComparison], methods: Sequence[str]) -> 
     drawings = []
     for quantity in SHOWN:
         curves = [
-            self_curve(compared.name, result, quantity, style)
+            self_curve(marked(compared.name, entry.converged), result, quantity, style)
             for style, compared in enumerate(cases)
             for entry, result in compared.solved
             if entry.status == "reference"
@@ -78,7 +79,7 @@ def overview_charts(cases: Sequence[CaseComparison], methods: Sequence[str]) -> 
         drawings.append(Drawing(quantity, f"{quantity} of each case.", self_chart(curves, quantity)))
     for method in methods:
         curves = [
-            Curve(compared.name, result.frequency, entry.error, style)
+            Curve(marked(compared.name, entry.converged), result.frequency, entry.error, style)
             for style, compared in enumerate(cases)
             for entry, result in compared.solved
             if (entry.method, entry.status) == (method, "ok")

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ...accuracy import NOT_CONVERGED
 from ...tables.document import MISSING, Table
 from ..scoring import CaseComparison, Entry
-from ..wording import SHOWN, duration, first_row, hertz, scientific
+from ..wording import SHOWN, duration, first_row, hertz, listed, scientific
 
 TIDY_COLUMNS = (
     *("case", "method", "reference", "status", "frequency", "error"),
     *("error_R", "error_L", "error_G", "error_C", "estimate", "seconds", "unknowns", "reason"),
+    *("shunt_estimate", "converged"),
 )
 _MOST_FREQUENCIES = 8
 
@@ -21,7 +23,7 @@ def error_table(compared: CaseComparison) -> Table:
     flattened = any(entry.flattened for entry in compared.entries)
     return Table(
         f"{compared.name}-errors",
-        f"{compared.name}: largest errors against {compared.reference.label}",
+        f"{compared.name}: largest errors against {compared.reference.caption}",
         ("method", "R", "L", "C", "worst at", "estimate", "unknowns", "time", "note"),
         [_error_row(entry) for entry in compared.entries],
         "(flat): solved on flat ground of the top soil, with each conductor at its height." * flattened,
@@ -41,7 +43,7 @@ def _error_row(entry: Entry) -> list[str]:
         scientific(None if result.error is None else result.error.max()),
         f"{result.unknowns:,}" if result.unknowns else MISSING,
         duration(result.seconds),
-        "reference" * is_reference,
+        ", ".join(["reference"] * is_reference + [NOT_CONVERGED] * (result.converged is False)),
     ]
 
 
@@ -54,7 +56,7 @@ def frequency_table(compared: CaseComparison) -> Table:
         f"{compared.name}: error of R and L by frequency",
         ("method", *(hertz(frequencies[k]) for k in shown)),
         [
-            (entry.label, *(scientific(entry.error[k]) for k in shown))
+            (entry.caption, *(scientific(entry.error[k]) for k in shown))
             for entry in compared.entries
             if entry.status == "ok"
         ],
@@ -72,7 +74,7 @@ def value_table(compared: CaseComparison) -> Table:
         ("method", *(f"{name}, {hertz(frequencies[k])}" for name, k in cells)),
         [
             (
-                entry.label,
+                entry.caption,
                 *(f"{getattr(result, name)[k, 0, 0] * SHOWN[name].factor:#.6g}" for name, k in cells),
             )
             for entry, result in solved
@@ -85,20 +87,28 @@ def agreement_table(cases: Sequence[CaseComparison]) -> Table:
     return Table(
         "agreement",
         "Agreement within the error estimates",
-        ("case", "methods", "at", "difference", "sum of estimates", "agree"),
+        ("case", "methods", "at", "difference", "sum of estimates", "agree", "in"),
         [
             (
                 compared.name,
-                f"{pair.first}, {pair.second}",
-                hertz(pair.frequency),
-                scientific(pair.difference),
-                scientific(pair.allowed),
-                "yes" if pair.holds else "no",
+                f"{compared[pair.first].caption}, {compared[pair.second].caption}",
+                hertz(frequency),
+                scientific(difference),
+                scientific(allowed),
+                "yes" if difference <= allowed else "no",
+                quantity,
             )
             for compared in cases
             for pair in compared.agreements
+            for quantity, frequency, difference, allowed in pair.checks
         ],
     )
+
+
+def convergence_note(cases: Sequence[CaseComparison]) -> str:
+    """For a table with no row for each method: which results did not converge, if any."""
+    short = [f"{e.label} on {case.name}" for case in cases for e in case.entries if e.converged is False]
+    return f"{NOT_CONVERGED.capitalize()}: {listed(short)}." if short else ""
 
 
 def tidy_rows(cases: Sequence[CaseComparison]) -> Iterator[tuple[Any, ...]]:
@@ -108,12 +118,15 @@ def tidy_rows(cases: Sequence[CaseComparison]) -> Iterator[tuple[Any, ...]]:
             start = (compared.name, entry.label, compared.reference.label, entry.status)
             result = entry.result
             if result is None:
-                yield (*start, *[None] * 9, entry.reason)
+                yield (*start, *[None] * 9, entry.reason, None, None)
                 continue
             columns = (result.frequency, entry.error, *entry.errors.values())
-            estimates = [None] * len(result.frequency) if result.error is None else result.error.tolist()
-            for numbers in zip(*(column.tolist() for column in columns), estimates, strict=True):
-                yield (*start, *numbers, result.seconds, result.unknowns, "")
+            estimates = (
+                [None] * len(result.frequency) if estimate is None else estimate.tolist()
+                for estimate in (result.error, result.shunt_error)
+            )
+            for *numbers, shunt in zip(*(column.tolist() for column in columns), *estimates, strict=True):
+                yield (*start, *numbers, result.seconds, result.unknowns, "", shunt, result.converged)
 
 
 def spread(count: int, most: int) -> list[int]:

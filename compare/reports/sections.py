@@ -63,17 +63,19 @@ def sweep_charts(compared: CaseComparison, styles: Mapping[str, int]) -> list[Dr
     row = first_row(solved[0][1])
     values, errors = [], []
     for quantity in SHOWN:
-        curves = [self_curve(entry.label, result, quantity, styles[entry.method]) for entry, result in solved]
+        curves = [
+            self_curve(entry.caption, result, quantity, styles[entry.method]) for entry, result in solved
+        ]
         chart = self_chart(curves, quantity)
         values.append(Drawing(f"{name}-{quantity}", f"{name}: {quantity} of {row}.", chart))
         curves = [
-            Curve(entry.label, result.frequency, entry.errors[quantity], styles[entry.method])
+            Curve(entry.caption, result.frequency, entry.errors[quantity], styles[entry.method])
             for entry, result in solved
             if entry.status == "ok"
         ]
         if curves:
             chart = partial(line_chart, curves, FREQUENCY, Axis(f"error of {quantity}", log=True))
-            caption = f"{name}: error of {quantity} against {compared.reference.label}."
+            caption = f"{name}: error of {quantity} against {compared.reference.caption}."
             errors.append(Drawing(f"{name}-error-{quantity}", caption, chart))
     return values + errors
 

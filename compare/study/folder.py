@@ -26,7 +26,7 @@ from .variables import cell
 FORMAT = 1
 MANIFEST, STORE = "study.json", "solves.sqlite"
 RESULTS, FAILURES, REPORT = "results.csv", "failures.csv", "report.html"
-RESULT_COLUMNS = ("method", "frequency", "quantity", "row", "column", "value", "error")
+RESULT_COLUMNS = ("method", "frequency", "quantity", "row", "column", "value", "error", "converged")
 FAILURE_COLUMNS = ("method", "status", "cause")
 
 
@@ -102,7 +102,7 @@ def result_rows(
         for name in QUANTITIES:
             found = errors[name].reshape(shape)[k].tolist() if errors else [""] * len(entries)
             for entry, value, error in zip(entries, values[name][k].ravel().tolist(), found, strict=True):
-                yield [*start, frequency, name, *entry, value, error]
+                yield [*start, frequency, name, *entry, value, error, result.converged]
 
 
 def _identity(study: Study) -> str:

@@ -108,10 +108,10 @@ def _trends(
     """The largest error against each varied key, and against frequency."""
     for axis, positions in axes:
         joined = study.seed is None and not axis.names
-        curves = [Curve(r.label, *_largest(positions, r.errors), styles[r.method], joined) for r in rivals]
+        curves = [Curve(r.caption, *_largest(positions, r.errors), styles[r.method], joined) for r in rivals]
         caption = f"The largest error at each value of {axis.label}."
         yield Drawing(f"error-against-{_stem(axis)}", caption, partial(line_chart, curves, axis, _ERROR))
-    curves = [Curve.through(r.label, r.by_frequency.items(), styles[r.method]) for r in rivals]
+    curves = [Curve.through(r.caption, r.by_frequency.items(), styles[r.method]) for r in rivals]
     chart = partial(line_chart, curves, FREQUENCY, _ERROR)
     if any(len(curve.x) > 1 for curve in curves):
         yield Drawing("error-against-frequency", "The largest error at each frequency.", chart)
@@ -136,7 +136,7 @@ def _maps(
         for x, y, places, errors in planes:
             points, largest = _largest(places, errors)
             if np.isfinite(largest).sum() >= _FEWEST_SCATTERED:
-                title = f"{record.label} against {study.reference.name}"
+                title = f"{record.caption} against {study.reference.name}"
                 caption = f"The largest error of {record.label} over {x.label} and {y.label}."
                 chart = partial(validity_map, title, points, largest, x, y)
                 yield Drawing(f"map-{record.method}-{_stem(x)}-{_stem(y)}", caption, chart)

@@ -76,6 +76,12 @@ class StudyResults(Reportable):
                 f"{pair[0]} and {pair[1]} agree within their error estimates in {summary.agreeing[pair]:,} "
                 f"of {counted(count, 'combination')}."
             )
+        sentences += [
+            f"{record.label} did not converge to rtol = {study.options.rtol:g} in {record.unconverged:,} "
+            f"of {counted(record.solved, 'solve')}."
+            for record in summary.records.values()
+            if record.unconverged
+        ]
         for verb, inapplicable in (("did not apply", True), ("failed", False)):
             count = sum(
                 n for (_, status), n in summary.failures.items() if (status == NOT_APPLICABLE) == inapplicable
@@ -114,9 +120,8 @@ class StudyResults(Reportable):
             *(f"within {share(band)}" for band in BANDS),
             "time",
         )
-        title = (
-            f"Errors of R and L against {study.reference.name}, over {counted(study.count, 'combination')}"
-        )
+        reference = records[study.reference.name].caption
+        title = f"Errors of R and L against {reference}, over {counted(study.count, 'combination')}"
         note = "A combination counts with its worst frequency. Within: the share of those compared."
         return Table("errors", title, columns, [self._error_row(record) for record in records.values()], note)
 
@@ -128,7 +133,7 @@ class StudyResults(Reportable):
             shares = (f"{100 * int((errors <= band).sum()) // len(errors)} %" for band in BANDS)
             cells = [scientific(float(np.median(errors))), scientific(errors.max()), *shares]
         time = duration(record.seconds / record.solved) if record.solved else MISSING
-        return [record.label, f"{record.solved:,}", *cells, time]
+        return [record.caption, f"{record.solved:,}", *cells, time]
 
     def _spread_table(self) -> Table:
         study, summary = self.study, self._summary
@@ -141,7 +146,9 @@ class StudyResults(Reportable):
                     rows.append(
                         (f"{name} {unit}", hertz(frequency), *(f"{factor * value:#.5g}" for value in values))
                     )
-        title = f"Spread of R and L of {summary.first_row}, by {study.reference.name}"
+        title = (
+            f"Spread of R and L of {summary.first_row}, by {summary.records[study.reference.name].caption}"
+        )
         return Table("spread", title, ("quantity", "frequency", *_PERCENTILES), rows)
 
     def _frame(self, name: str, text_columns: Iterable[str]) -> pandas.DataFrame:
@@ -152,9 +159,9 @@ class StudyResults(Reportable):
         texts = [*text_columns, *(variable.key for variable in worded)]
         frame = pandas.read_csv(
             self.folder / name,
-            dtype=dict.fromkeys(texts, str),
+            dtype={"converged": "boolean", **dict.fromkeys(texts, str)},
             keep_default_na=False,
-            na_values={"error": [""]},
+            na_values={"error": [""], "converged": [""]},
             float_precision="round_trip",
         )
         # The file guards names against a spreadsheet, which a frame has no need of.

@@ -26,7 +26,7 @@ def digest(content: Any) -> str:
 
 def encode(solved: Solved) -> str:
     """A result as it is stored. Its case is left out, since the key stands for that."""
-    result = result_to_dict(replace(solved.result, case=None, estimate=None))
+    result = result_to_dict(replace(solved.result, case=None, estimate=None, shunt_estimate=None))
     return json.dumps({"flattened": solved.flattened, "result": result})
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...accuracy import impedance_error
+from ...accuracy import NOT_CONVERGED, impedance_error
 from ...arrays import RealArray
 from ...result import Result
 from ..scoring import agreement
@@ -28,6 +28,7 @@ class Record:
     method: str
     errors: RealArray
     solved: int = 0
+    unconverged: int = 0
     seconds: float = 0.0
     flattened: bool = False
     worst: tuple[float, int, float] = (-1.0, 0, 0.0)
@@ -39,6 +40,11 @@ class Record:
     @property
     def label(self) -> str:
         return label(self.method, self.flattened)
+
+    @property
+    def caption(self) -> str:
+        """The label as tables and charts show it, with the count of results that did not converge."""
+        return f"{self.label} ({self.unconverged:,} {NOT_CONVERGED})" if self.unconverged else self.label
 
     @property
     def compared(self) -> bool:
@@ -86,6 +92,7 @@ class Summary:
     def _add_result(self, record: Record, combination: int, solved: Solved, reference: Result | None) -> None:
         result = solved.result
         record.solved += 1
+        record.unconverged += result.converged is False
         record.seconds += result.seconds
         record.flattened |= solved.flattened
         self.conductors.update(result.conductors)

@@ -34,6 +34,7 @@ def result_from_dict(data: Mapping[str, Any]) -> Result:
     shape = (len(frequency), len(conductors), len(conductors))
     if (reduction := data.get("reduction")) not in (None, *REDUCTIONS):
         raise InputError(f"reduction: expected null or one of {', '.join(REDUCTIONS)}")
+    warnings = _texts(data, "warnings") if "warnings" in data else ()
     return Result(
         method=_entry(data, "method", str),
         conductors=conductors,
@@ -42,13 +43,17 @@ def result_from_dict(data: Mapping[str, Any]) -> Result:
         L=_numbers(data, "L", shape),
         G=_numbers(data, "G", shape),
         C=_numbers(data, "C", shape),
-        error=None if data.get("error") is None else _numbers(data, "error", shape[:1], finite=False),
+        error=_errors(data, "error", shape),
         seconds=float(_numbers(data, "seconds", ())) if "seconds" in data else 0.0,
         unknowns=_entry(data, "unknowns", int) if "unknowns" in data else 0,
-        warnings=_texts(data, "warnings") if "warnings" in data else (),
+        warnings=warnings,
         reduction=reduction,
         case=None if data.get("case") is None else _case(data, conductors, reduction),
-        estimate=None if data.get("estimate") is None else _estimate(_entry(data, "estimate", dict), shape),
+        estimate=_estimate(data, "estimate", shape),
+        shunt_error=_errors(data, "shunt_error", shape),
+        converged=_converged(data, warnings),
+        rtol=None if data.get("rtol") is None else float(_numbers(data, "rtol", ())),
+        shunt_estimate=_estimate(data, "shunt_estimate", shape),
     )
 
 
@@ -102,6 +107,22 @@ def _case(data: Mapping[str, Any], conductors: tuple[str, ...], reduction: str |
     return case
 
 
-def _estimate(data: Mapping[str, Any], shape: tuple[int, ...]) -> Estimate:
-    spread = _numbers(data, "real", shape) + 1j * _numbers(data, "imag", shape)
-    return Estimate(spread, _numbers(data, "floor", shape[:1], finite=False))
+def _errors(data: Mapping[str, Any], key: str, shape: tuple[int, ...]) -> RealArray | None:
+    return None if data.get(key) is None else _numbers(data, key, shape[:1], finite=False)
+
+
+def _estimate(data: Mapping[str, Any], key: str, shape: tuple[int, ...]) -> Estimate | None:
+    if data.get(key) is None:
+        return None
+    parts = _entry(data, key, dict)
+    spread = _numbers(parts, "real", shape) + 1j * _numbers(parts, "imag", shape)
+    return Estimate(spread, _numbers(parts, "floor", shape[:1], finite=False))
+
+
+def _converged(data: Mapping[str, Any], warnings: tuple[str, ...]) -> bool | None:
+    """A file from before this key existed tells of a missed tolerance only in its warnings."""
+    if "converged" not in data:
+        return False if any("rtol = " in warning for warning in warnings) else None
+    if not isinstance(converged := data["converged"], bool | None):
+        raise InputError("converged: expected true, false or null")
+    return converged

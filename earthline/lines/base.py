@@ -1,4 +1,4 @@
-"""What every answer about a line can do: print, give JSON and draw itself."""
+"""What every line quantity can do: print, give JSON and CSV, and draw itself."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from ..tables.columns import Table
+from ..accuracy import marked
+from ..tables.columns import Column, Table
 from ..tables.plain import tidy_csv
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ class LineQuantity(ABC):
 
     method: str
     warnings: tuple[str, ...]
+    converged: bool | None
+    """Whether the method's estimates met `rtol`; None if it has none."""
     _plot_function: ClassVar[str]
     """Its name in `earthline.plots`."""
 
@@ -52,20 +55,24 @@ class LineQuantity(ABC):
     def _repr_html_(self) -> str:
         return self.table().html()
 
+    def _table(self, title: str, columns: Sequence[Column]) -> Table:
+        return Table(marked(title, self.converged), columns)
+
     def _json(self, **values: Any) -> dict[str, Any]:
         content = {key: _plain(value) for key, value in values.items()}
-        return {"format": FORMAT, "method": self.method, **content, "warnings": list(self.warnings)}
+        trust = {"warnings": list(self.warnings), "converged": self.converged}
+        return {"format": FORMAT, "method": self.method, **content, **trust}
 
 
 def quantities_csv(answers: Sequence[LineQuantity]) -> str:
     """The tables of answers of one kind, one after another, in SI units and degrees."""
     tables = [answer.table() for answer in answers]
     rows = (
-        (answer.method, *row)
+        (answer.method, *row, answer.converged)
         for answer, table in zip(answers, tables, strict=True)
         for row in zip(*(column.values for column in table.columns), strict=True)
     )
-    return tidy_csv(["method", *(column.name for column in tables[0].columns)], rows)
+    return tidy_csv(["method", *(column.name for column in tables[0].columns), "converged"], rows)
 
 
 def _plain(value: Any) -> Any:

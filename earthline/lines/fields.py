@@ -43,6 +43,7 @@ class Fields(LineQuantity):
     electric: ComplexArray | None
     permeability: RealArray
     warnings: tuple[str, ...] = ()
+    converged: bool | None = None
 
     _plot_function = "fields"
 
@@ -73,7 +74,7 @@ class Fields(LineQuantity):
             ("E", self.E, "kV/m", 1e-3),
         ):
             columns.append(Column(name, blank if values is None else values.ravel(), unit, scale))
-        return Table(f"RMS fields by {self.method}", columns)
+        return self._table(f"RMS fields by {self.method}", columns)
 
     def to_dict(self) -> dict[str, Any]:
         return self._json(
@@ -142,6 +143,7 @@ def field(
         np.concatenate(electric, axis=1) if loading.has_voltages(case) else None,
         permeability,
         tuple(dict.fromkeys(notes)),
+        problem.converged(solution),
     )
     emit_warnings(answer.warnings)
     return answer

@@ -36,6 +36,7 @@ class Coupling(LineQuantity):
     short_current: ComplexArray | None
     length: float | None = None
     warnings: tuple[str, ...] = ()
+    converged: bool | None = None
 
     _plot_function = "coupling"
 
@@ -52,7 +53,7 @@ class Coupling(LineQuantity):
             columns.append(polar("total EMF", self._total(self.emf), count, "V")[0])
             columns.append(polar("total short current", self._total(self.short_current), count, "mA", 1e3)[0])
         over = f", over {self.length:g} m" if self.length else ""
-        return Table(f"RMS coupling by {self.method}{over}", columns)
+        return self._table(f"RMS coupling by {self.method}{over}", columns)
 
     def to_dict(self) -> dict[str, Any]:
         return self._json(
@@ -99,7 +100,17 @@ def coupling(
         short_current = open_voltage / _port_impedance(case, result.Y, opened, ports)
     names = (*singles, *(f"{a} − {b}" for a, b in pairs))
     notes = (*result.warnings, *loading.return_warnings(case))
-    return Coupling(result.method, names, result.frequency, emf, open_voltage, short_current, metres, notes)
+    return Coupling(
+        result.method,
+        names,
+        result.frequency,
+        emf,
+        open_voltage,
+        short_current,
+        metres,
+        notes,
+        result.converged,
+    )
 
 
 def choose_victims(

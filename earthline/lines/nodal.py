@@ -42,6 +42,7 @@ class Passivity(LineQuantity):
     margin: RealArray
     failures: RealArray
     warnings: tuple[str, ...] = ()
+    converged: bool | None = None
 
     _plot_function = "passivity"
 
@@ -64,7 +65,7 @@ class Passivity(LineQuantity):
     def table(self) -> Table:
         passive = np.where(np.isin(self.frequency, self.failures), "no", "yes").tolist()
         columns = [Column("frequency", self.frequency, "Hz"), Column("margin", self.margin, "S")]
-        return Table(self.verdict, [*columns, Column("passive", passive)])
+        return self._table(self.verdict, [*columns, Column("passive", passive)])
 
     def to_dict(self) -> dict[str, Any]:
         return self._json(
@@ -86,4 +87,6 @@ def passivity(result: Result, length: Quantity) -> Passivity:
     margins = np.linalg.eigvalsh((halves + halves.conj().swapaxes(-1, -2)) / 2)[..., 0]
     failing = (margins < -_ROUND_OFF * np.linalg.norm(halves, axis=(-2, -1))).any(axis=0)
     hertz = result.frequency
-    return Passivity(result.method, metres, hertz, margins.min(axis=0), hertz[failing], result.warnings)
+    return Passivity(
+        result.method, metres, hertz, margins.min(axis=0), hertz[failing], result.warnings, result.converged
+    )

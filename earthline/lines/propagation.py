@@ -37,6 +37,7 @@ class Modes(LineQuantity):
     length: float | None = None
     passivity: Passivity | None = None
     warnings: tuple[str, ...] = ()
+    converged: bool | None = None
 
     _plot_function = "modes"
 
@@ -85,7 +86,7 @@ class Modes(LineQuantity):
         ]
         if self.length is not None:
             columns += polar("H", self.modal_propagation_function(), rows, "")
-        return Table(
+        return self._table(
             f"Modes by {self.method}" + (f"; {self.passivity.verdict}" if self.passivity else ""), columns
         )
 
@@ -121,5 +122,14 @@ def modes(result: Result, length: Quantity | None = None) -> Modes:
     check = None if metres is None else passivity(result, metres)
     notes = (*result.warnings, *([check.verdict] if check and not check.passive else []))
     return Modes(
-        result.method, result.conductors, result.frequency, gamma, vectors, modal, metres, check, notes
+        result.method,
+        result.conductors,
+        result.frequency,
+        gamma,
+        vectors,
+        modal,
+        metres,
+        check,
+        notes,
+        result.converged,
     )

@@ -35,6 +35,7 @@ class Circuits(LineQuantity):
     Y1: ComplexArray
     voltage: tuple[float | None, ...]
     warnings: tuple[str, ...] = ()
+    converged: bool | None = None
 
     _plot_function = "circuits"
 
@@ -76,7 +77,7 @@ class Circuits(LineQuantity):
         columns.append(Column("surge impedance", self.surge_impedance.ravel(), "Ω"))
         if None not in self.voltage:
             columns.append(Column("natural load", self.natural_load.ravel(), "MW", 1e-6))
-        return Table(f"Ideally transposed circuits by {self.method}", columns)
+        return self._table(f"Ideally transposed circuits by {self.method}", columns)
 
     def to_dict(self) -> dict[str, Any]:
         return self._json(
@@ -99,6 +100,7 @@ def circuits(result: Result, voltage: Quantity | None = None) -> Circuits:
     each three rows in turn are a circuit.
     """
     check_result(result)
+    result = _reduced(result)
     series, shunt = _sequence(result)
     if result.case is None:
         numbers = tuple(range(1, series.shape[1] // 3 + 1))
@@ -119,6 +121,7 @@ def circuits(result: Result, voltage: Quantity | None = None) -> Circuits:
         shunt[:, first, first],
         volts,
         result.warnings,
+        result.converged,
     )
 
 
@@ -129,6 +132,7 @@ def transpose(result: Result) -> Result:
     """
     check_result(result)
     names = result.conductors if result.case is None else Reduction.of(result.case, "phase").names
+    result = _reduced(result)
     series, shunt = map(_balanced, _sequence(result))
     matrices = Result.from_matrices(result.frequency, series, shunt, names, result.method)
     return replace(
@@ -137,18 +141,23 @@ def transpose(result: Result) -> Result:
         unknowns=result.unknowns,
         warnings=result.warnings,
         reduction="phase",
+        converged=result.converged,
+        rtol=result.rtol,
     )
 
 
+def _reduced(result: Result) -> Result:
+    """Sequence values if the result can be reduced, since their estimates differ from the primitive ones."""
+    return result.reduce("sequence") if result.case is not None and result.reduction is None else result
+
+
 def _sequence(result: Result) -> tuple[ComplexArray, ComplexArray]:
-    """Z and Y in symmetrical components, whatever the result's rows are."""
+    """Z and Y in symmetrical components, from a result whose rows are those or phases."""
     if result.reduction == "sequence":
         return result.Z, result.Y
     size = len(result.conductors)
     if result.case is not None:
-        reduction = Reduction.of(result.case, "sequence")
-        if result.reduction is None:
-            return reduction.series(result.Z), reduction.shunt(result.Y)
+        Reduction.of(result.case, "sequence")  # Refuses a circuit that has not three phases.
     if size % 3:
         raise InputError(
             f"sequence values need three phases in each circuit, but this result has {size} rows"

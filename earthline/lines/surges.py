@@ -49,6 +49,7 @@ class Transient(LineQuantity):
     source: str
     length: float
     warnings: tuple[str, ...] = ()
+    converged: bool | None = None
 
     _plot_function = "transients"
 
@@ -56,7 +57,9 @@ class Transient(LineQuantity):
         columns = [Column("time", self.time, "µs", 1e6)]
         for end, volts in (("sending", self.sending), ("receiving", self.receiving)):
             columns += [Column(f"{end} {name}", volts[:, k], "V") for k, name in enumerate(self.conductors)]
-        return Table(f"Transient by {self.method} on {self.length:g} m, driven at {self.source}", columns)
+        return self._table(
+            f"Transient by {self.method} on {self.length:g} m, driven at {self.source}", columns
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return self._json(
@@ -112,12 +115,13 @@ def transient(
 
     if isinstance(line, Result):
         name, (impedance, admittance, caveats) = line.method, continued(line, transform.s)
+        converged = line.converged
     else:
         solver, problem = build_problem(
             line, method, s=transform.s, rtol=rtol, reduce=reduce, progress=progress, settings=settings
         )
         solution = checked(solver, problem, solver.solve(problem))
-        name, caveats = solver.name, solution.warnings
+        name, caveats, converged = solver.name, solution.warnings, problem.converged(solution)
         impedance = problem.reduction.series(solution.impedance)
         admittance = problem.reduction.shunt(solution.admittance)
     _require_decay(name, transform.s, impedance, admittance)
@@ -125,7 +129,15 @@ def transient(
     at_near, at_far = np.split(transform.invert(spectrum), 2, axis=1)
     notes += [*caveats, *(_precursor(name, transform, metres, at_far) if isinstance(line, Case) else ())]
     answer = Transient(
-        name, terminals.rows, transform.time, volts * at_near, volts * at_far, source, metres, tuple(notes)
+        name,
+        terminals.rows,
+        transform.time,
+        volts * at_near,
+        volts * at_far,
+        source,
+        metres,
+        tuple(notes),
+        converged,
     )
     emit_warnings(answer.warnings)
     return answer

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 from ..arrays import RealArray
 from ..constants import MU0
 from ..lines.fields import Fields
-from .overlay import overlaid
+from .overlay import method_label, overlaid
 from .section import EARTHED_METAL, METAL
 from .style import Pens, fit_scale, hertz_text, new_figure, plain
 
@@ -66,7 +66,7 @@ def _profiles(drawn: list[Fields], quantities: list[tuple[str, float, str]], axi
         for hertz in first.frequency
         for k in range(len(positions))
     ]
-    pens = Pens(labels[:_MOST_PROFILES], [answer.method for answer in drawn])
+    pens = Pens(labels[:_MOST_PROFILES], [method_label(answer) for answer in drawn])
     for axes, (quantity, scale, label) in zip(panels, quantities, strict=True):
         for dash, answer in enumerate(drawn):
             values = np.moveaxis(getattr(answer, quantity).reshape(-1, *first.shape), axis + 1, -1)
@@ -106,7 +106,7 @@ def _maps(drawn: list[Fields], quantities: list[tuple[str, float, str]], fixed: 
         values = scale * getattr(answer, quantity)[0].reshape(first.shape).max(axis=fixed)
         _shade(figure, axes, across, up, values, label)
         axes.set(xlabel=f"{across_name} (m)", ylabel=f"{up_name} (m)")
-        axes.set_title(plain(answer.method), fontsize="medium")
+        axes.set_title(plain(method_label(answer)), fontsize="medium")
         if fixed == 0:
             _mark_section(axes, first)
     return figure

@@ -10,21 +10,32 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ..accuracy import marked
 from ..arrays import RealArray
 from ..errors import InputError
 from .style import Pens, colour, fit_scale, frequency_axis, hertz_text, new_figure, plain, side_legend
 
 
-class _Swept(Protocol):
+class _Computed(Protocol):
     @property
     def method(self) -> str: ...
 
+    @property
+    def converged(self) -> bool | None: ...
+
+
+class _Swept(_Computed, Protocol):
     @property
     def frequency(self) -> RealArray: ...
 
 
 _Answer = TypeVar("_Answer")
 _Sweep = TypeVar("_Sweep", bound=_Swept)
+
+
+def method_label(computed: _Computed) -> str:
+    """The method's name as a legend shows it."""
+    return marked(computed.method, computed.converged)
 
 
 def overlaid(
@@ -52,7 +63,7 @@ def sweep(
     """A panel for each label, whose function gives [frequency, name]: curves, or bars at one frequency."""
     hertz = drawn[0].frequency[0]
     single = all(answer.frequency.tolist() == [hertz] for answer in drawn)
-    methods = [answer.method for answer in drawn]
+    methods = [method_label(answer) for answer in drawn]
     rows = 2 if len(panels) == 4 else 1
     height = min(1.3 + 0.25 * len(names) * len(drawn), 8.0) if single else 3.4
     title += f" at {hertz_text(hertz)}" if single else ""

@@ -12,7 +12,7 @@ from ..lines.induction import Coupling
 from ..lines.nodal import Passivity
 from ..lines.propagation import DECIBELS_PER_NEPER, Modes
 from ..lines.sequence import Circuits
-from .overlay import overlaid, sweep
+from .overlay import method_label, overlaid, sweep
 from .style import Pens, colour, fit_scale, frequency_axis, new_figure
 
 
@@ -47,7 +47,7 @@ def passivity(answers: Passivity | Iterable[Passivity]) -> Figure:
     """The least eigenvalue of the nodal conductance, with a cross wherever it is negative."""
     drawn = overlaid(answers, Passivity, lambda answer: answer.length, "length")
     figure, (axes,) = new_figure(f"Passivity of {drawn[0].length:g} m of line", panel=(7.0, 4.0))
-    pens = Pens([""], [answer.method for answer in drawn])
+    pens = Pens([""], [method_label(answer) for answer in drawn])
     for hue, answer in enumerate(drawn):
         order = np.argsort(answer.frequency)
         pens.draw(axes, answer.frequency[order], np.abs(answer.margin[order]), 0, hue)

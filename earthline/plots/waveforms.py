@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from matplotlib.figure import Figure
 
 from ..lines.surges import Transient
-from .overlay import overlaid
+from .overlay import method_label, overlaid
 from .style import Pens, new_figure, plain, prefixed
 
 
@@ -21,7 +21,7 @@ def transients(answers: Transient | Iterable[Transient]) -> Figure:
     figure, panels = new_figure(title, 2 + comparable, 1, (8.5, 2.6))
     seconds, time_unit = prefixed(max(answer.time[-1] for answer in drawn), "s")
     volts, volt_unit = prefixed(2 * float(abs(first.sending).max()), "V")
-    pens = Pens(first.conductors, [answer.method for answer in drawn])
+    pens = Pens(first.conductors, [method_label(answer) for answer in drawn])
     for dash, answer in enumerate(drawn):
         waves = [answer.sending, answer.receiving]
         if comparable and dash:

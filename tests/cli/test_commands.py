@@ -92,7 +92,9 @@ def test_the_files_ending_picks_the_format(run):
     assert run("solve case.toml -o out.json") == run("solve case.toml -o out.csv") == (0, "", "")
     assert earthline.load_result("out.json").method == "exact"
     assert (
-        Path("out.csv").read_text().startswith("method,frequency,row,column,R,L,G,C,error\nexact,50.0,a,a,")
+        Path("out.csv")
+        .read_text()
+        .startswith("method,frequency,row,column,R,L,G,C,error,shunt_error,converged\nexact,50.0,a,a,")
     )
 
 

@@ -83,8 +83,9 @@ def test_the_estimate_is_that_of_the_printed_values(make_case, answering):
 
     # 2.02 Ω beside 2 Ω is 1 % off alone, and in parallel they make 4.04/4.02 Ω in place of 1 Ω.
     case = make_case({"phase": "p"}, {"phase": "p"}, frequencies=[1e-6])
-    assert earthline.solve(case, answering(answer)).error == approx([0.01 + 1e-3])
-    assert earthline.solve(case, answering(answer), reduce="phase").error == approx([0.02 / 4.02 + 1e-3])
+    assert earthline.solve(case, answering(answer), rtol=0.1).error == approx([0.01 + 1e-3])
+    reduced = earthline.solve(case, answering(answer), rtol=0.1, reduce="phase")
+    assert reduced.error == approx([0.02 / 4.02 + 1e-3])
 
 
 def test_a_methods_warning_is_kept_and_issued_once_at_the_callers_line(make_case, answering):

@@ -46,12 +46,21 @@ def outline(value):
     return [outline(item) for item in value[:1]] if isinstance(value, list) else type(value).__name__
 
 
+def released_keys(printed, frozen):
+    """The JSON value without the keys that have been added since, at any depth."""
+    return (
+        {key: released_keys(printed[key], frozen[key]) for key in frozen}
+        if isinstance(frozen, dict)
+        else printed
+    )
+
+
 @pytest.mark.parametrize("name", FORMAT_1)
 def test_json_keeps_the_layout_of_format_1(earthline, name):
     frozen = json.loads((HERE / "format-1.json").read_text())[name]
     printed = json.loads(earthline(f"{FORMAT_1[name]} --format json"))
     assert printed["format"] == 1
-    assert outline({key: printed[key] for key in frozen}) == outline(frozen)
+    assert outline(released_keys(printed, frozen)) == outline(frozen)
 
 
 def test_field(earthline):

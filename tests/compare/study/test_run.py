@@ -44,6 +44,7 @@ def test_the_table_is_tidy_and_the_frame_is_the_same(study_file, tmp_path):
         "column",
         "value",
         "error",
+        "converged",
     ]
     assert len(rows) == 2 * 2 * 3 * 4
     frame = results.to_frame()
