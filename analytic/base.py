@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import ComplexArray, RealArray
 from ..errors import InputError, UnsupportedError
 from ..method import Method, Problem, Solution
-from .geometry import Layout
+from .geometry import Geometry
 
 
 class AnalyticMethod(Method):
@@ -19,7 +19,7 @@ class AnalyticMethod(Method):
     backend = "analytic"
 
     def solve(self, problem: Problem) -> Solution:
-        solution = self.solve_layout(Layout(problem.case), replace(problem, s=upper(problem.s)))
+        solution = self.solve_geometry(Geometry(problem.case), replace(problem, s=upper(problem.s)))
         if not (problem.s.imag < 0).any():
             return solution
         estimate = solution.estimate
@@ -31,7 +31,7 @@ class AnalyticMethod(Method):
         )
 
     @abstractmethod
-    def solve_layout(self, layout: Layout, problem: Problem) -> Solution:
+    def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
         """Z and Y, where no s has a negative imaginary part."""
 
 
@@ -47,11 +47,11 @@ def mirrored(values: ComplexArray, s: ComplexArray) -> ComplexArray:
     return np.where((s.imag < 0).reshape(-1, *[1] * (values.ndim - 1)), values.conj(), values)
 
 
-def field_points(layout: Layout, points: RealArray, method: str) -> ComplexArray:
+def field_points(geometry: Geometry, points: RealArray, method: str) -> ComplexArray:
     """The points as x + j·height. One that lies in metal is refused."""
-    places = points[:, 0] + 1j * (points[:, 1] - layout.level)
+    places = points[:, 0] + 1j * (points[:, 1] - geometry.level)
     for conductor, centre, radius, bore in zip(
-        layout.case.conductors, layout.centres, layout.radii, layout.bores, strict=True
+        geometry.case.conductors, geometry.centres, geometry.radii, geometry.bores, strict=True
     ):
         distance = np.abs(places - centre)
         inside = (distance < radius * (1 - 1e-9)) & (distance >= bore * (1 + 1e-9))

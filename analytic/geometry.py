@@ -13,7 +13,7 @@ from ..case import Case
 from ..constants import MU0
 from ..model.conductor import Conductor, Round
 from ..model.ground import Ground, Layer
-from .earth.layered_earth import Admittivity, Strata
+from .earth.layered_earth import Admittivity, LayeredEarth
 from .internal_impedance import wall_impedances
 
 NUMERICAL = "use fem or mom"
@@ -52,7 +52,7 @@ def round_shape(conductor: Conductor) -> Round:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Geometry:
     """Arrays over all of a case's conductors, the reference too. The ground's surface is at height 0."""
 
     case: Case
@@ -115,10 +115,10 @@ class Layout:
                 host = self.hosts[host]
         return total
 
-    def strata(self, s: ComplexArray, admittivity: Admittivity) -> Strata:
+    def earth(self, s: ComplexArray, admittivity: Admittivity) -> LayeredEarth:
         """The layers at these frequencies."""
         thicknesses = tuple(layer.thickness or 0.0 for layer in self.layers[:-1])
-        return Strata(s, np.array([admittivity(layer.soil, s) for layer in self.layers]), thicknesses)
+        return LayeredEarth(s, np.array([admittivity(layer.soil, s) for layer in self.layers]), thicknesses)
 
     def over_rows(self, loops: Array) -> Array:
         """A matrix between rims, each with what it encloses and its return just outside, put into rows."""

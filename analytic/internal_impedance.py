@@ -1,4 +1,8 @@
-"""The skin effect in round wires and tubes."""
+"""The skin effect: the internal impedance of round wires, and the surface and transfer impedances of tubes.
+
+In the metal E″ + E′/r = k²E, with k² = sμσ. A wire of radius b has Z = k·I0(kb)/(2πbσ·I1(kb)), and a tube's
+three impedances are those of Schelkunoff (1934).
+"""
 
 from __future__ import annotations
 
@@ -11,13 +15,11 @@ from ..arrays import ComplexArray
 from ..constants import MU0
 from ..model.conductor import Datasheet, Metal, Round
 from . import bessel
-
-# Below this |k·wall|², R + sL at DC is good to 1e-10, while the Bessel form loses L to round-off.
-_NEARLY_STATIC = 1e-5
+from .parameters import NEARLY_STATIC
 
 
 @dataclass(frozen=True)
-class Wall:
+class SurfaceImpedances:
     """A conductor's impedances per metre, with the return outside it, inside it, and from side to side."""
 
     outer: ComplexArray
@@ -30,29 +32,29 @@ def wavenumber(metal: Metal, s: ComplexArray) -> ComplexArray:
     return np.asarray(np.sqrt(s * MU0 * metal.permeability * metal.conductivity))
 
 
-def wall_impedances(shape: Round, material: Metal | Datasheet, s: ComplexArray) -> Wall:
+def wall_impedances(shape: Round, material: Metal | Datasheet, s: ComplexArray) -> SurfaceImpedances:
     """The internal impedances of any round conductor. Only a tube has an inner and a transfer one."""
     none = np.zeros_like(s)
     if isinstance(material, Datasheet):
-        return Wall(material.internal_impedance(shape.radius, s), none, none)
+        return SurfaceImpedances(material.internal_impedance(shape.radius, s), none, none)
     if not shape.inner_radius:
-        return Wall(_solid(shape, material, s), none, none)
-    slow = np.abs(wavenumber(material, s) * (shape.radius - shape.inner_radius)) ** 2 < _NEARLY_STATIC
-    return Wall(*np.where(slow, _static_tube(shape, material, s), _tube(shape, material, s)))
+        return SurfaceImpedances(_solid(shape, material, s), none, none)
+    slow = np.abs(wavenumber(material, s) * (shape.radius - shape.inner_radius)) ** 2 < NEARLY_STATIC
+    return SurfaceImpedances(*np.where(slow, _static_tube(shape, material, s), _tube(shape, material, s)))
 
 
 def _solid(shape: Round, metal: Metal, s: ComplexArray) -> ComplexArray:
     """Freitas et al. (2015), eq. 19, with z·I0/I1 written as 2 + z·I2/I1 to keep L exact near DC."""
     z = wavenumber(metal, s) * shape.radius
-    return np.asarray((1 + z * bessel.growing_ratios(z, 1)[:, 1] / 2) / (metal.conductivity * shape.area))
+    return np.asarray((1 + z * bessel.first_kind_ratios(z, 1)[:, 1] / 2) / (metal.conductivity * shape.area))
 
 
 def _tube(shape: Round, metal: Metal, s: ComplexArray) -> ComplexArray:
     """Schelkunoff (1934): outer, inner and transfer impedance, over I1(kb)·K1(ka) against overflow."""
     a, b = shape.inner_radius, shape.radius
     k = wavenumber(metal, s)
-    (i0a, i1a), (i0b, i1b) = (bessel.growing(k * radius, 1).log.T for radius in (a, b))
-    (k0a, k1a), (k0b, k1b) = (bessel.decaying(k * radius, 1).log.T for radius in (a, b))
+    (i0a, i1a), (i0b, i1b) = (bessel.first_kind(k * radius, 1).log.T for radius in (a, b))
+    (k0a, k1a), (k0b, k1b) = (bessel.second_kind(k * radius, 1).log.T for radius in (a, b))
     outer = (np.exp(i0b - i1b) + np.exp(k0b - k1a + i1a - i1b)) * k / b
     inner = (np.exp(k0a - k1a) + np.exp(i0a - i1b + k1b - k1a)) * k / a
     transfer = np.exp(-i1b - k1a) / (a * b)

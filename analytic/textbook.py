@@ -22,7 +22,10 @@ _FARADS = 2 * math.pi * EPS0
 
 
 def potential_coefficients(positions: ArrayLike, radii: ArrayLike) -> RealArray:
-    """Maxwell's P = ln(D/d)/2πε0 for thin wires over the ground. Give one radius, or one for each."""
+    """Maxwell's P = ln(D/d)/2πε0 in m/F, as [wire, wire], for thin wires over the ground.
+
+    `positions` is [wire, (x, y)] in m, and `radii` is one radius in m, or one for each wire.
+    """
     centres = _positions(positions, "positions")
     distances = _distances(centres, radii, "radii")
     if (centres.imag <= np.diag(distances)).any():
@@ -31,12 +34,15 @@ def potential_coefficients(positions: ArrayLike, radii: ArrayLike) -> RealArray:
 
 
 def capacitance_matrix(positions: ArrayLike, radii: ArrayLike) -> RealArray:
-    """The Maxwell matrix, P⁻¹. A row's sum is the capacitor to earth, and −C[i, j] that between wires."""
+    """The Maxwell matrix P⁻¹ in F/m, as [wire, wire], from the arguments of `potential_coefficients`.
+
+    A row's sum is the capacitor to earth, and −C[i, j] that between two wires.
+    """
     return np.linalg.inv(potential_coefficients(positions, radii))
 
 
 def mutual_gmd(first: ArrayLike, second: ArrayLike) -> float:
-    """The geometric mean distance between two groups of round wires, given by their positions."""
+    """The geometric mean distance in m between two groups of round wires, each [wire, (x, y)] in m."""
     distances = np.abs(_positions(first, "first")[:, None] - _positions(second, "second"))
     if not distances.all():
         raise InputError("first and second share a position; use self_gmd for a group with itself")
@@ -44,12 +50,15 @@ def mutual_gmd(first: ArrayLike, second: ArrayLike) -> float:
 
 
 def self_gmd(positions: ArrayLike, gmr: ArrayLike) -> float:
-    """The GMR of a group of wires that share the current or charge equally. `gmr` is each wire's own."""
+    """The GMR in m of a group of wires that share the current or charge equally.
+
+    `positions` is [wire, (x, y)] in m, and `gmr` the wires' own in m: one for all, or one for each.
+    """
     return _geometric_mean(_distances(_positions(positions, "positions"), gmr, "gmr"))
 
 
 def equivalent_spacing(positions: ArrayLike) -> float:
-    """The geometric mean of the distances between the phases: ∛(d_ab·d_bc·d_ca) for three."""
+    """The geometric mean distance in m between phases at [phase, (x, y)] in m: ∛(d_ab·d_bc·d_ca)."""
     centres = _positions(positions, "positions")
     if len(centres) < 2:
         raise InputError("positions: a spacing needs at least two wires")
@@ -57,13 +66,16 @@ def equivalent_spacing(positions: ArrayLike) -> float:
 
 
 def wire_gmr(radius: float, permeability: float = 1.0) -> float:
-    """The GMR of a solid round wire with a uniform current, radius·exp(−μr/4)."""
+    """The GMR in m of a solid round wire with a uniform current, radius·exp(−μr/4).
+
+    `radius` is in m, and the relative `permeability` is 1 by default.
+    """
     _check_positive(radius=radius, permeability=permeability)
     return radius * math.exp(-permeability / 4)
 
 
 def stranded_gmr(count: int, strand_radius: float) -> float:
-    """The GMR of a concentric lay of 1, 7, 19, 37, … strands, or of a single ring of 2 to 6."""
+    """The GMR in m of a concentric lay of 1, 7, 19, … strands of this radius in m, or a ring of 2 to 6."""
     _check_count(count)
     _check_positive(strand_radius=strand_radius)
     if count <= 6:
@@ -78,7 +90,10 @@ def stranded_gmr(count: int, strand_radius: float) -> float:
 
 
 def bundle_gmr(count: int, spacing: float, gmr: float) -> float:
-    """The GMR of a bundle on a regular polygon. `spacing` is between neighbours; `gmr` is one wire's."""
+    """The GMR in m of `count` wires on a regular polygon.
+
+    `spacing` is between neighbours, and `gmr` is one wire's. Both are in m.
+    """
     _check_count(count)
     _check_positive(spacing=spacing, gmr=gmr)
     if count == 1:
@@ -88,7 +103,7 @@ def bundle_gmr(count: int, spacing: float, gmr: float) -> float:
 
 
 def rectangle_gmr(width: float, thickness: float) -> float:
-    """The GMR of a rectangle by Maxwell's formula, which 0.2235·(width + thickness) matches to 0.2 %."""
+    """The GMR of a rectangle by Maxwell's formula, all in m. 0.2235·(width + thickness) is within 0.2 %."""
     _check_positive(width=width, thickness=thickness)
     ratios = (width / thickness, thickness / width)
     terms = sum(
@@ -98,48 +113,61 @@ def rectangle_gmr(width: float, thickness: float) -> float:
 
 
 def earth_return_depth(resistivity: float, frequency: float) -> float:
-    """The equivalent depth of earth return, 658.87·√(ρ/f). It holds while it is far above the line's size."""
+    """The equivalent depth of earth return in m, 658.87·√(ρ/f), for `resistivity` in Ω·m and f in Hz.
+
+    It holds while it is far above the line's size, and so not for a perfect ground.
+    """
     _check_positive(resistivity=resistivity, frequency=frequency)
     return CARSON_DEPTH * math.sqrt(resistivity / frequency)
 
 
 def earth_resistance(frequency: float) -> float:
-    """The resistance of the earth return at low frequency, ωμ0/8, whatever the soil."""
+    """The resistance of the earth return in Ω/m at a low `frequency` in Hz: ωμ0/8, whatever the soil."""
     _check_positive(frequency=frequency)
     return math.pi * frequency * MU0 / 4
 
 
 def two_wire_inductance(spacing: float, gmr: float) -> float:
-    """The loop inductance of two like conductors, or bundles, far from the ground."""
+    """The loop inductance in H/m of two like wires or bundles, far from the ground. Lengths are in m."""
     return 2 * _HENRIES * _log_ratio(spacing=spacing, gmr=gmr)
 
 
 def two_wire_capacitance(spacing: float, radius: float) -> float:
-    """The capacitance between two like conductors, or bundles, far from the ground."""
+    """The capacitance in F/m between two like wires or bundles, far from the ground. Lengths are in m."""
     return _FARADS / (2 * _log_ratio(spacing=spacing, radius=radius))
 
 
 def coaxial_inductance(core_gmr: float, sheath_radius: float) -> float:
-    """The loop inductance of a core in a thin sheath. Give the core's radius to leave out its own flux."""
+    """The loop inductance in H/m of a core in a thin sheath. Lengths are in m.
+
+    Give the core's radius as `core_gmr` to leave out its own flux.
+    """
     return _HENRIES * _log_ratio(sheath_radius=sheath_radius, core_gmr=core_gmr)
 
 
 def coaxial_capacitance(core_radius: float, sheath_radius: float, permittivity: float = 1.0) -> float:
-    """The capacitance of a core in a sheath of this inner radius. The permittivity is relative."""
+    """The capacitance in F/m of a core in a sheath of this inner radius.
+
+    The radii are in m, and the relative `permittivity` is 1 by default.
+    """
     _check_positive(permittivity=permittivity)
     return _FARADS * permittivity / _log_ratio(sheath_radius=sheath_radius, core_radius=core_radius)
 
 
 def sequence_inductances(positions: ArrayLike, gmr: float, depth: float) -> tuple[float, float]:
-    """L0 and L1 of a transposed three-phase line. `depth` is that of `earth_return_depth`."""
+    """L0 and L1 in H/m of a transposed three-phase line.
+
+    `positions` is [phase, (x, y)], `gmr` one phase's, and `depth` that of `earth_return_depth`, all in m.
+    """
     _check_three(positions)
     zero = 3 * _log_ratio(depth=depth, self_gmd=self_gmd(positions, gmr))
     return _HENRIES * zero, _HENRIES * _log_ratio(spacing=equivalent_spacing(positions), gmr=gmr)
 
 
 def sequence_capacitances(positions: ArrayLike, radius: float) -> tuple[float, float]:
-    """C0 and C1 of a transposed three-phase line, from the mean potential coefficients.
+    """C0 and C1 in F/m of a transposed three-phase line, from the mean potential coefficients.
 
+    `positions` is [phase, (x, y)] and `radius` one phase's, both in m.
     Transposing averages C, not P, so these are typically 0.6 % below what `reduce="sequence"` gives.
     """
     _check_three(positions)

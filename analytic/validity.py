@@ -10,17 +10,20 @@ import numpy as np
 from ..arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..constants import EPS0, MU0
 from .earth.pairs import Pairs
-from .geometry import Layout
+from .geometry import Geometry
+from .parameters import (
+    CHECKED_FREQUENCIES,
+    DEEP_RETURN,
+    DISPLACEMENT,
+    HIGHEST_FREQUENCY,
+    IMAGE_TRANSITION,
+    SHALLOW_BURIAL,
+    THIN_WIRE,
+    TOLERATED_ERROR,
+    WIDE_ANGLE,
+)
 
-# The proximity effect adds about 2·(radius/distance)² to a resistance: 2 % at this ratio.
-THIN = 0.1
-# ωε/σ at which leaving out the displacement current costs about 1 % of the earth's resistance.
-DISPLACEMENT = 0.05
-# The error at which a formula that has no simple range says so.
-TOLERATED = 0.05
-HIGHEST_FREQUENCY = 1e7
 _LIGHT = 1 / math.sqrt(MU0 * EPS0)
-_SAMPLES = 24
 
 Limit = Callable[[Pairs, ComplexArray], Mask]
 """Which [frequency, pair] lie outside a formula's range, given the complex depth as [frequency, 1]."""
@@ -28,28 +31,30 @@ Limit = Callable[[Pairs, ComplexArray], Mask]
 
 def deep_return(pairs: Pairs, depth: ComplexArray) -> Mask:
     """The power-frequency formulas need the return current far below the line."""
-    return np.asarray(pairs.image_distance > 0.15 * np.abs(depth))
+    return np.asarray(pairs.image_distance > DEEP_RETURN * np.abs(depth))
 
 
 def wide_pair(pairs: Pairs, depth: ComplexArray) -> Mask:
     """Complex images fail for a wide pair, unless it lies well within the skin depth."""
-    return np.asarray((pairs.angle > math.radians(75)) & (pairs.image_distance > 0.5 * np.abs(depth)))
+    return np.asarray(
+        (pairs.angle > WIDE_ANGLE) & (pairs.image_distance > IMAGE_TRANSITION[0] * np.abs(depth))
+    )
 
 
 def wide_pair_in_transition(pairs: Pairs, depth: ComplexArray) -> Mask:
     """A single plane at the complex depth is right again far beyond the skin depth."""
-    return np.asarray(wide_pair(pairs, depth) & (pairs.image_distance < 30 * np.abs(depth)))
+    return np.asarray(wide_pair(pairs, depth) & (pairs.image_distance < IMAGE_TRANSITION[1] * np.abs(depth)))
 
 
 def shallow_burial(pairs: Pairs, depth: ComplexArray) -> Mask:
     """Wedepohl's range. The published one, on the wires' own distance, admits errors of 320 %."""
-    return np.asarray(pairs.image_distance > 0.25 * np.abs(depth))
+    return np.asarray(pairs.image_distance > SHALLOW_BURIAL * np.abs(depth))
 
 
 def close_burial(pairs: Pairs, depth: ComplexArray) -> Mask:
     """Saad's range, and any spacing at a low enough frequency, for wires thinner than the skin depth."""
     wide = (pairs.offset >= pairs.height_sum) & shallow_burial(pairs, depth)
-    return np.asarray(wide | pairs.own & (pairs.distance > THIN * np.abs(depth)))
+    return np.asarray(wide | pairs.own & (pairs.distance > THIN_WIRE * np.abs(depth)))
 
 
 def band(s: ComplexArray) -> str:
@@ -60,16 +65,16 @@ def band(s: ComplexArray) -> str:
     return f"at {float(low):g} Hz" if low == high else f"from {float(low):g} Hz to {float(high):g} Hz"
 
 
-def proximity(name: str, layout: Layout) -> Iterator[str]:
+def proximity(name: str, geometry: Geometry) -> Iterator[str]:
     """Thin-wire formulas know nothing of the proximity effect."""
-    outermost = np.flatnonzero(layout.hosts < 0)
-    centres, radii = layout.centres[outermost], layout.radii[outermost]
+    outermost = np.flatnonzero(geometry.hosts < 0)
+    centres, radii = geometry.centres[outermost], geometry.radii[outermost]
     distances = np.abs(centres[:, None] - centres)
-    np.fill_diagonal(distances, 2 * np.abs(centres.imag) if layout.layers else np.inf)
+    np.fill_diagonal(distances, 2 * np.abs(centres.imag) if geometry.layers else np.inf)
     ratios = radii[:, None] / distances
-    if ratios.max() > THIN:
+    if ratios.max() > THIN_WIRE:
         first, second = (
-            layout.case.conductors[outermost[k]].name for k in divmod(ratios.argmax(), len(radii))
+            geometry.case.conductors[outermost[k]].name for k in divmod(ratios.argmax(), len(radii))
         )
         other = "its image in the ground" if first == second else repr(second)
         yield (
@@ -78,21 +83,25 @@ def proximity(name: str, layout: Layout) -> Iterator[str]:
         )
 
 
-def displacement(name: str, layout: Layout, s: ComplexArray) -> Iterator[str]:
+def displacement(name: str, geometry: Geometry, s: ComplexArray) -> Iterator[str]:
     """A permittivity that the case gives, but the formula cannot use."""
-    soils = [layer.soil for layer in layout.layers if layer.soil.law is None]
+    soils = [layer.soil for layer in geometry.layers if layer.soil.law is None]
     relaxation = max((EPS0 * (soil.permittivity or 0.0) / soil.conductivity for soil in soils), default=0.0)
     if (matters := np.abs(s) * relaxation > DISPLACEMENT).any():
-        others = "exact" if layout.in_soil.any() else "exact, sunde or potential"
+        others = "exact" if geometry.in_soil.any() else "exact, sunde or potential"
         yield (
             f"{name} leaves out the soil's permittivity, which matters {band(s[matters])} "
             f"(ωε/σ up to {np.abs(s).max() * relaxation:.2g}); use {others}"
         )
 
 
-def radiation(name: str, layout: Layout, s: ComplexArray) -> Iterator[str]:
+def radiation(name: str, geometry: Geometry, s: ComplexArray) -> Iterator[str]:
     """Line parameters describe a line only while it is small against the wavelength."""
-    size = layout.centres.imag.max() if layout.layers else np.abs(layout.centres - layout.centres[0]).max()
+    size = (
+        geometry.centres.imag.max()
+        if geometry.layers
+        else np.abs(geometry.centres - geometry.centres[0]).max()
+    )
     limit = min(HIGHEST_FREQUENCY, _LIGHT / (2 * size)) if size > 0 else HIGHEST_FREQUENCY
     # A transient's window all but removes the upper half of its band.
     highest = np.abs(s).max() / (2 if s.real.any() else 1)
@@ -105,15 +114,17 @@ def radiation(name: str, layout: Layout, s: ComplexArray) -> Iterator[str]:
 
 def samples(s: ComplexArray) -> IndexArray:
     """A few of the frequencies, by index, spread evenly in ln|s|."""
-    if len(s) <= _SAMPLES:
+    if len(s) <= CHECKED_FREQUENCIES:
         return np.arange(len(s))
     logs = np.log(np.abs(s))
-    return np.unique(np.abs(logs - np.linspace(logs.min(), logs.max(), _SAMPLES)[:, None]).argmin(axis=1))
+    return np.unique(
+        np.abs(logs - np.linspace(logs.min(), logs.max(), CHECKED_FREQUENCIES)[:, None]).argmin(axis=1)
+    )
 
 
 def measured(name: str, errors: RealArray, s: ComplexArray, other: str) -> Iterator[str]:
     """For a formula with no simple range: its `errors[frequency]` against the integral that it stands for."""
-    if (beyond := errors > TOLERATED).any():
+    if (beyond := errors > TOLERATED_ERROR).any():
         yield (
             f"{name} is outside its range {band(s[beyond])}, where it is up to {100 * errors.max():.0f} % "
             f"off the integral that it stands for; use {other}"

@@ -11,10 +11,8 @@ from numpy.polynomial.polynomial import polyval
 from scipy import special
 
 from ...arrays import ComplexArray
+from ..parameters import CARSON_SERIES_LIMIT
 from .pairs import Pairs
-
-# The customary switch at 5 leaves errors of 7 %. At 20 round-off in the series equals the asymptote's error.
-SWITCH = 20.0
 
 _K = np.arange(48)
 _BESSEL = (-1.0) ** _K / (2 * special.gamma(_K + 1) * special.gamma(_K + 2))
@@ -25,7 +23,7 @@ _STRUVE = (-1.0) ** _K * np.pi / (4 * special.gamma(_K + 1.5) * special.gamma(_K
 def carson_series(pairs: Pairs, depth: ComplexArray) -> ComplexArray:
     """J as [frequency, pair]: the series while Carson's a = |γ|D is at most 20, and the asymptote beyond."""
     u = np.array([(pairs.height_sum + sign * pairs.offset) / depth for sign in (1j, -1j)])
-    small = np.broadcast_to(np.abs(u[0]) <= SWITCH, u.shape)
+    small = np.broadcast_to(np.abs(u[0]) <= CARSON_SERIES_LIMIT, u.shape)
     halves = np.empty_like(u)
     halves[small], halves[~small] = series(u[small]), asymptote(u[~small])
     return np.asarray(halves.sum(axis=0))

@@ -1,4 +1,6 @@
-"""Closed forms for the earth return. Results are [frequency, pair], in units of sμ0/2π.
+"""Closed forms for Carson's and Pollaczek's integrals, as [frequency, pair], in units of sμ0/2π.
+
+Most are complex images: J ≈ ln(√((H + 2p)² + x²)/D), for a return plane at the depth p (Deri et al. 1981).
 
 `depth` is the complex depth 1/γ, as [frequency, 1]. A formula for overhead wires gives J, the term that is
 added to ln(D/d); one for buried wires gives the whole coupling.
@@ -94,5 +96,5 @@ def wedepohl(pairs: Pairs, depth: ComplexArray) -> ComplexArray:
 def saad(pairs: Pairs, depth: ComplexArray) -> ComplexArray:
     """Saad, Gaba and Giroux (1996), eqs 5–6, for buried wires. The self term's offset is the radius."""
     offset = np.where(pairs.own, pairs.distance, pairs.offset)
-    direct = np.exp(bessel.decaying(pairs.distance / depth, 0).log[..., 0])
+    direct = np.exp(bessel.second_kind(pairs.distance / depth, 0).log[..., 0])
     return np.asarray(direct + 2 * np.exp(-pairs.height_sum / depth) / (4 + (offset / depth) ** 2))

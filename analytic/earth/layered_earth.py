@@ -1,4 +1,11 @@
-"""Flat, layered ground as a wave from above sees it."""
+"""The TE and TM surface-impedance recursion for a horizontally layered earth.
+
+For a plane wave exp(jλx), layer k has u = √(λ² + γ²), and c = u (TE) or u/n² (TM). From the half-space up,
+
+    b ← c·(b + c·tanh(u·t))/(c + b·tanh(u·t)),
+
+as for a chain of transmission lines (Nakagawa, Ametani and Iwamoto 1973, for TE and three layers).
+"""
 
 from __future__ import annotations
 
@@ -22,16 +29,16 @@ def conduction(soil: Soil, s: ComplexArray) -> ComplexArray:
 
 
 @dataclass(frozen=True)
-class Strata:
+class LayeredEarth:
     """Layers at some frequencies: `admittivity[layer, frequency]`, and the thickness of all but the last."""
 
     s: ComplexArray
     admittivity: ComplexArray
     thicknesses: tuple[float, ...] = ()
 
-    def at(self, frequencies: IndexArray | Mask | slice) -> Strata:
+    def at(self, frequencies: IndexArray | Mask | slice) -> LayeredEarth:
         """The same layers at some of the frequencies."""
-        return Strata(self.s[frequencies], self.admittivity[:, frequencies], self.thicknesses)
+        return LayeredEarth(self.s[frequencies], self.admittivity[:, frequencies], self.thicknesses)
 
     @property
     def gamma(self) -> ComplexArray:
@@ -50,17 +57,17 @@ class Strata:
 
     def complex_depth(self) -> ComplexArray:
         """The depth of the equivalent return plane (Deri et al. 1981): 1/γ for a single layer."""
-        return np.asarray(1 / self.magnetic_response(np.zeros(1))[:, 0])
+        return np.asarray(1 / self.te_admittance(np.zeros(1))[:, 0])
 
-    def magnetic_response(self, nodes: ComplexArray) -> ComplexArray:
-        """What takes the place of √(λ² + γ²) in Carson's integral, as [frequency, λ]."""
-        return self._response(nodes, np.ones_like(self.admittivity))
+    def te_admittance(self, nodes: ComplexArray) -> ComplexArray:
+        """sμ0 times the TE surface admittance, as [frequency, λ]: Carson's √(λ² + γ²) for one layer."""
+        return self._recursion(nodes, np.ones_like(self.admittivity))
 
-    def electric_response(self, nodes: ComplexArray) -> ComplexArray:
-        """What takes the place of √(λ² + γ²)/n² in Wise's integral, as [frequency, λ]."""
-        return self._response(nodes, 1 / self.index_squared)
+    def tm_impedance(self, nodes: ComplexArray) -> ComplexArray:
+        """sε0 times the TM surface impedance, as [frequency, λ]: Wise's √(λ² + γ²)/n² for one layer."""
+        return self._recursion(nodes, 1 / self.index_squared)
 
-    def _response(self, nodes: ComplexArray, factors: ComplexArray) -> ComplexArray:
+    def _recursion(self, nodes: ComplexArray, factors: ComplexArray) -> ComplexArray:
         """Each layer as a transmission line, from the bottom up. Only decaying exponentials occur."""
         squares = (self.s * MU0 * self.admittivity)[..., None]
         below = np.sqrt(nodes**2 + squares[-1]) * factors[-1, :, None]

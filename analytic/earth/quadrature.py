@@ -1,4 +1,4 @@
-"""One quadrature for every earth integral, ∫ K(λ)·exp(−wλ) dλ from 0 to ∞ with w = H ± jx.
+"""One quadrature for every Sommerfeld integral, ∫ K(λ)·exp(−wλ) dλ from 0 to ∞ with w = H ± jx.
 
 The path is turned onto the ray that lies midway between the kernel's singularities and the directions in
 which the exponential grows. There the trapezoidal rule in ln λ converges exponentially, even for far pairs.
@@ -14,12 +14,7 @@ import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...errors import UnsupportedError
-
-# Each source of error is kept below exp(−_DIGITS).
-_DIGITS = 30.0
-_MOST_NODES = 2_000_000
-# The size of the largest array that a caller should have to build.
-_BLOCK = 1_000_000
+from ..parameters import BLOCK, MOST_NODES, QUADRATURE_DECAY
 
 
 @dataclass(frozen=True)
@@ -63,9 +58,9 @@ def rules(
             chosen = np.flatnonzero(side)
             sector = max(-clearance[band].min(), lowest[side].max()), highest[side].min()
             nodes, weights = _ray(exponents[side], sector, finest[band].min(), power, onset)
-            batch = max(_BLOCK // (len(nodes) * width), 1)
+            batch = max(BLOCK // (len(nodes) * width), 1)
             for part in np.array_split(chosen, math.ceil(len(chosen) / batch)):
-                for some in np.array_split(band, math.ceil(len(band) / max(_BLOCK // len(nodes), 1))):
+                for some in np.array_split(band, math.ceil(len(band) / max(BLOCK // len(nodes), 1))):
                     yield Rule(some, part, nodes, weights)
 
 
@@ -73,12 +68,12 @@ def _ray(
     exponents: ComplexArray, sector: tuple[float, float], finest: float, power: int, onset: float
 ) -> tuple[ComplexArray, ComplexArray]:
     direction = np.exp(0.5j * (sector[0] + sector[1]))
-    step = min(0.9 * math.pi * (sector[1] - sector[0]) / _DIGITS, 0.2)
+    step = min(0.9 * math.pi * (sector[1] - sector[0]) / QUADRATURE_DECAY, 0.2)
     first = min(finest, 1 / np.abs(exponents).max()) / 4
-    last = onset + (_DIGITS + 3 + 2.5 * power) / (exponents * direction).real.min()
+    last = onset + (QUADRATURE_DECAY + 3 + 2.5 * power) / (exponents * direction).real.min()
     # Below `first` the integrand is smooth, so λ = first·exp(t − exp(−t)) may hurry to the origin.
-    start, end = -math.log(_DIGITS), math.log(last / first)
-    if not end - start < step * _MOST_NODES:
+    start, end = -math.log(QUADRATURE_DECAY), math.log(last / first)
+    if not end - start < step * MOST_NODES:
         raise UnsupportedError(
             "the earth integral does not converge over this soil for points so far apart and so low; "
             "move them closer, or lower the frequency"

@@ -14,18 +14,13 @@ from ...method import Estimate, Problem, Solution, UnitFields
 from ...model.conductor import Metal
 from .. import validity
 from ..base import AnalyticMethod, field_points, mirrored, refuse_points, upper
-from ..geometry import NUMERICAL, Layout, beyond_formulas, layers_below
-from .boundaries import Faces
+from ..geometry import NUMERICAL, Geometry, beyond_formulas, layers_below
+from ..parameters import EQUIPOTENTIAL_LIMIT, LEAST_ERROR, MOST_MULTIPOLES, TRUNCATION_MARGIN, USUAL_ERROR
+from .boundaries import Boundaries
 from .eddy_current import MagneticField
 from .electrostatic import ElectricField
-from .interpolation import swept
-from .truncation import MOST_MODES, order_steps, sufficient_orders
-
-# The error claimed for a converged result, by default and at best.
-_USUAL_ERROR, _LEAST_ERROR = 1e-7, 1e-9
-# The geometric bound on the first neglected order leaves out its factor, which this covers.
-_MARGIN = 100
-_EQUIPOTENTIAL_LIMIT = 10
+from .interpolation import chebyshev_sweep
+from .truncation import order_steps, sufficient_orders
 
 
 class Exact(AnalyticMethod):
@@ -51,20 +46,24 @@ class Exact(AnalyticMethod):
                     return f"conductor {conductor.name!r} is buried in layered soil; {NUMERICAL}"
         return None
 
-    def solve_layout(self, layout: Layout, problem: Problem) -> Solution:
-        return _Series(layout, problem).solution()
+    def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
+        return _Series(geometry, problem).solution()
 
     def fields(self, problem: Problem, points: RealArray) -> UnitFields:
-        layout = Layout(problem.case)
-        places = field_points(layout, points, self.name)
-        if len(layout.layers) > 1:
+        geometry = Geometry(problem.case)
+        places = field_points(geometry, points, self.name)
+        if len(geometry.layers) > 1:
             refuse_points(points[places.imag < 0], self.name, "is inside layered soil", "fem or mom")
-        series, s = _Series(layout, problem), upper(problem.s)
+        series, s = _Series(geometry, problem), upper(problem.s)
         # A field converges only half as fast as Z and C do.
         magnetic = series.magnetic[series.impedance(s)[2]]
-        magnetic = MagneticField(layout, magnetic.faces, _doubled(magnetic.faces, magnetic.highest))
+        magnetic = MagneticField(
+            geometry, magnetic.boundaries, _doubled(magnetic.boundaries, magnetic.highest)
+        )
         electric = series.electric[0]
-        electric = ElectricField(layout, electric.faces, _doubled(electric.faces, electric.highest))
+        electric = ElectricField(
+            geometry, electric.boundaries, _doubled(electric.boundaries, electric.highest)
+        )
         return UnitFields(
             self.solve(problem),
             mirrored(magnetic.intensity(s, places), problem.s),
@@ -72,51 +71,56 @@ class Exact(AnalyticMethod):
         )
 
 
-def _doubled(faces: Faces, highest: IndexArray) -> IndexArray:
-    return 2 * highest + 1 if faces.mode_count(2 * highest + 1) <= MOST_MODES else highest
+def _doubled(boundaries: Boundaries, highest: IndexArray) -> IndexArray:
+    return 2 * highest + 1 if boundaries.harmonic_count(2 * highest + 1) <= MOST_MULTIPOLES else highest
 
 
 @dataclass(frozen=True)
 class _Series:
     """The multipole series of one problem, lengthened until they stop changing or are known to suffice."""
 
-    layout: Layout
+    geometry: Geometry
     problem: Problem
 
     @property
     def target(self) -> float:
-        return max(min(_USUAL_ERROR, self.problem.rtol / 2), _LEAST_ERROR)
+        return max(min(USUAL_ERROR, self.problem.rtol / 2), LEAST_ERROR)
 
     @cached_property
     def _magnetic_orders(self) -> IndexArray:
-        outsides = np.where(self.layout.in_soil, self.layout.reaches, self.layout.radii)
+        outsides = np.where(self.geometry.in_soil, self.geometry.reaches, self.geometry.radii)
         # A datasheet wire carries no eddy currents, though the hole that it makes in the soil scatters.
-        responds = self.layout.in_soil | [isinstance(c.material, Metal) for c in self.layout.case.conductors]
+        responds = self.geometry.in_soil | [
+            isinstance(c.material, Metal) for c in self.geometry.case.conductors
+        ]
         # In the soil the bound's factor grows with the radius over the skin depth.
-        tolerances = self.target / np.where(self.layout.in_soil, _MARGIN**2, _MARGIN)
-        return np.where(responds, sufficient_orders(self.layout, outsides, tolerances), 0)
+        tolerances = self.target / np.where(self.geometry.in_soil, TRUNCATION_MARGIN**2, TRUNCATION_MARGIN)
+        return np.where(responds, sufficient_orders(self.geometry, outsides, tolerances), 0)
 
     @cached_property
     def magnetic(self) -> list[MagneticField]:
-        faces = Faces.magnetic(self.layout)
-        return [MagneticField(self.layout, faces, step) for step in order_steps(faces, self._magnetic_orders)]
+        boundaries = Boundaries.magnetic(self.geometry)
+        return [
+            MagneticField(self.geometry, boundaries, step)
+            for step in order_steps(boundaries, self._magnetic_orders)
+        ]
 
     @cached_property
     def electric(self) -> tuple[ElectricField, float]:
         """The electrostatic solution, and the error of its C if that has not converged."""
-        faces = Faces.electric(self.layout)
-        sufficient = sufficient_orders(self.layout, self.layout.reaches, self.target / _MARGIN)
-        first, *later = order_steps(faces, sufficient)
-        field, change = ElectricField(self.layout, faces, first), 0.0
+        boundaries = Boundaries.electric(self.geometry)
+        sufficient = sufficient_orders(self.geometry, self.geometry.reaches, self.target / TRUNCATION_MARGIN)
+        first, *later = order_steps(boundaries, sufficient)
+        field, change = ElectricField(self.geometry, boundaries, first), 0.0
         for step in later:
-            coarse, field = field, ElectricField(self.layout, faces, step)
+            coarse, field = field, ElectricField(self.geometry, boundaries, step)
             change = self.problem.shunt_error(coarse.capacitance, field.capacitance)
             if change < self.target:
                 break
         if (field.highest == sufficient).all():
             return field, 0.0
         # The last doubling shrank the error at least as the geometric bound does.
-        gain = (self.target / _MARGIN) ** (field.highest.max() / (2 * sufficient.max()))
+        gain = (self.target / TRUNCATION_MARGIN) ** (field.highest.max() / (2 * sufficient.max()))
         return field, change * min(10 * gain, 1.0)
 
     def impedance(self, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, int]:
@@ -141,9 +145,9 @@ class _Series:
             steps.append(step)
             return impedance, spread
 
-        laws = [layer.soil.law for layer in self.layout.layers]
+        laws = [layer.soil.law for layer in self.geometry.layers]
         if all(law is None or law.causal for law in laws):
-            impedance, spread = swept(solve, s, self.problem.series_error, self.target)
+            impedance, spread = chebyshev_sweep(solve, s, self.problem.series_error, self.target)
         else:
             impedance, spread = solve(s)
         estimate = Estimate(spread, np.full(len(s), self.target))
@@ -155,26 +159,26 @@ class _Series:
             impedance,
             s[:, None, None] * self.electric[0].capacitance,
             estimate,
-            len(self.magnetic[max(steps)].modes),
+            len(self.magnetic[max(steps)].harmonics),
             tuple(self._warnings(error)),
         )
 
     def _warnings(self, error: float) -> Iterator[str]:
         rtol, s = self.problem.rtol, self.problem.s
-        if rtol < _LEAST_ERROR:
-            yield f"exact claims no less than {_LEAST_ERROR:g}, so it does not meet rtol = {rtol:g}"
+        if rtol < LEAST_ERROR:
+            yield f"exact claims no less than {LEAST_ERROR:g}, so it does not meet rtol = {rtol:g}"
         for quantity, doubt in (("R and L", error), ("C", self.electric[1])):
-            if doubt > max(rtol, _LEAST_ERROR):
+            if doubt > max(rtol, LEAST_ERROR):
                 yield (
-                    f"exact stopped at its limit of {MOST_MODES} multipoles, since the conductors are "
+                    f"exact stopped at its limit of {MOST_MULTIPOLES} multipoles, since the conductors are "
                     f"too many or too close: {quantity} may be off by {doubt:.1g}, against rtol = {rtol:g}"
                 )
-        if self.layout.layers:
-            admittivity = self.layout.layers[0].soil.admittivity(1j * np.abs(s))
-            if (beyond := admittivity.imag > _EQUIPOTENTIAL_LIMIT * admittivity.real).any():
-                other = "" if self.layout.in_soil.any() else "; use voltage or potential for Y"
+        if self.geometry.layers:
+            admittivity = self.geometry.layers[0].soil.admittivity(1j * np.abs(s))
+            if (beyond := admittivity.imag > EQUIPOTENTIAL_LIMIT * admittivity.real).any():
+                other = "" if self.geometry.in_soil.any() else "; use voltage or potential for Y"
                 yield (
                     f"exact takes the ground as an equipotential for C, but {validity.band(s[beyond])} "
-                    f"ωε/σ is above {_EQUIPOTENTIAL_LIMIT}{other}"
+                    f"ωε/σ is above {EQUIPOTENTIAL_LIMIT}{other}"
                 )
-        yield from validity.radiation("exact", self.layout, s)
+        yield from validity.radiation("exact", self.geometry, s)

@@ -1,4 +1,4 @@
-"""Long sweeps from a few solves.
+"""Piecewise Chebyshev interpolation of a long sweep.
 
 Z is analytic in s away from the negative real axis, so along a line of constant Re s it is a rapidly
 converging Chebyshev series in ln ω. Each stretch is checked by the size of its last terms, and solved in full
@@ -14,15 +14,15 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ...arrays import ComplexArray, RealArray
+from ..parameters import CHEBYSHEV_NODES, CHEBYSHEV_STRETCH
 
-_STRETCH = 1.5 * math.log(10)
-_NODES = chebpts1(24)
+_NODES = chebpts1(CHEBYSHEV_NODES)
 _AT_NODES = chebvander(_NODES, len(_NODES) - 1)
 _TO_SERIES = np.linalg.inv(_AT_NODES)
 _LAST_TERMS = _AT_NODES[:, -2:] @ _TO_SERIES[-2:]
 
 
-def swept(
+def chebyshev_sweep(
     solve: Callable[[ComplexArray], tuple[ComplexArray, ComplexArray]],
     s: ComplexArray,
     error: Callable[[ComplexArray, ComplexArray], RealArray],
@@ -32,7 +32,7 @@ def swept(
     if np.ptp(s.real) or s.imag.min() <= 0:
         return solve(s)
     logs = np.log(s.imag)
-    count = math.ceil(np.ptp(logs) / _STRETCH - 1e-9)
+    count = math.ceil(np.ptp(logs) / CHEBYSHEV_STRETCH - 1e-9)
     if count == 0 or len(s) < 2 * count * len(_NODES):
         return solve(s)
     width = np.ptp(logs) / count

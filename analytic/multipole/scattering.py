@@ -1,4 +1,9 @@
-"""How a round wall answers a multipole that reaches it."""
+"""Reflection and transmission of cylindrical harmonics at a wire, a tube, a coating or a hole in the soil.
+
+A and H_φ are continuous at each rim. For a solid wire of radius a, with k² = sμσ and
+e = ka·I(m+1)(ka)/(m·I(m)(ka)), harmonic m is reflected by (μr − 1 − e)/(μr + 1 + e). A tube's wall holds both
+I and K, as in Schelkunoff (1934) for m = 0.
+"""
 
 from __future__ import annotations
 
@@ -13,35 +18,35 @@ from ..internal_impedance import wavenumber
 
 
 @dataclass(frozen=True)
-class Response:
-    """The amplitude that a side emits for a unit amplitude received, as [frequency, order] from order 0."""
+class Scattering:
+    """The outgoing amplitude for a unit incident one, as [frequency, order] from order 0."""
 
     outside: Array
     inside: Array
     outward: Array
-    """Emitted outside for what is received inside."""
+    """Transmitted to the outside from the inside."""
     inward: Array
 
 
-def metal_response(shape: Round, material: Metal | Datasheet, s: ComplexArray, highest: int) -> Response:
+def metal_scattering(shape: Round, material: Metal | Datasheet, s: ComplexArray, highest: int) -> Scattering:
     """Eddy currents and magnetisation in a wire or a tube. The monopole is in `wall_impedances` instead."""
-    response = np.zeros((4, len(s), highest + 1), dtype=complex)
+    coefficients = np.zeros((4, len(s), highest + 1), dtype=complex)
     if isinstance(material, Metal) and highest:
         k = wavenumber(material, s)
         if shape.inner_radius:
-            response[..., 1:] = _tube(shape, material.permeability, k, highest)
+            coefficients[..., 1:] = _tube(shape, material.permeability, k, highest)
         else:
             orders = np.arange(1, highest + 1)
             z = k * shape.radius
-            eddy = z[:, None] * bessel.growing_ratios(z, highest)[:, 1:] / orders
-            response[0, :, 1:] = (material.permeability - 1 - eddy) / (material.permeability + 1 + eddy)
-    return Response(*response)
+            eddy = z[:, None] * bessel.first_kind_ratios(z, highest)[:, 1:] / orders
+            coefficients[0, :, 1:] = (material.permeability - 1 - eddy) / (material.permeability + 1 + eddy)
+    return Scattering(*coefficients)
 
 
 def _tube(shape: Round, permeability: float, k: ComplexArray, highest: int) -> ComplexArray:
     """Match A and H at both rims to the wall's two solutions, I(kr)/I(kb) and K(kr)/K(ka)."""
     arguments = np.array([k * shape.inner_radius, k * shape.radius])
-    growing, decaying = bessel.growing(arguments, highest), bessel.decaying(arguments, highest)
+    growing, decaying = bessel.first_kind(arguments, highest), bessel.second_kind(arguments, highest)
     scale = permeability * np.arange(1, highest + 1)
     (ia, ib), (ka, kb) = growing.slope[..., 1:] / scale, decaying.slope[..., 1:] / scale
     fall_in = np.exp(growing.log[0, :, 1:] - growing.log[1, :, 1:])
@@ -57,18 +62,20 @@ def _tube(shape: Round, permeability: float, k: ComplexArray, highest: int) -> C
     return np.asarray(np.array(numerators) / determinant)
 
 
-def hole_response(radius: float, gamma: ComplexArray, highest: int) -> Response:
+def hole_scattering(radius: float, gamma: ComplexArray, highest: int) -> Scattering:
     """The rim of a hole in the soil. Its monopole stands for the soil current that the hole displaces."""
     orders = np.arange(highest + 1)
-    growing, decaying = (kind(gamma * radius, highest).slope for kind in (bessel.growing, bessel.decaying))
+    growing, decaying = (
+        kind(gamma * radius, highest).slope for kind in (bessel.first_kind, bessel.second_kind)
+    )
     outside, outward = (growing - orders) / (orders - decaying), 2 * orders / (orders - decaying)
     inward = 1 + outside
     outside[:, 0], inward[:, 0] = growing[:, 0], 0
-    return Response(outside, outward - 1, outward, inward)
+    return Scattering(outside, outward - 1, outward, inward)
 
 
-def coating_response(thinness: RealArray, permittivity: RealArray, orders: Array) -> RealArray:
-    """The electrostatic answer of a coated perfect conductor; `thinness` is its radius over the coating's."""
+def coating_scattering(thinness: RealArray, permittivity: RealArray, orders: Array) -> RealArray:
+    """The electrostatic reflection of a coated metal; `thinness` is its radius over the coating's."""
     inner = thinness ** (2 * orders)
     ratio = (1 - inner) / (permittivity * (1 + inner))
     return np.where(orders == 0, 0.0, (ratio - 1) / (ratio + 1))

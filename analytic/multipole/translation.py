@@ -1,6 +1,7 @@
-"""What one face's modes become at another face, where Laplace's equation holds between them.
+"""Translation of multipoles: the addition theorem for Laplace's equation in the plane.
 
-The monopole is ln(gauge/r). The other modes are powers of x ± jy, so the binomial theorem moves them.
+The monopole is ln(gauge/r). The other harmonics are powers of ζ = x ± jy, so the binomial theorem moves them
+from one centre to another: (ζ + d)⁻ⁿ = Σ C(n + k − 1, k)·(−ζ)ᵏ/dⁿ⁺ᵏ.
 """
 
 from __future__ import annotations
@@ -9,12 +10,12 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
-from .boundaries import AIR, SOIL, Modes
+from .boundaries import AIR, SOIL, Harmonics
 
 
-def direct(targets: Modes, sources: Modes, gauges: RealArray) -> ComplexArray:
-    """The received amplitudes as [target, source], in the air and in bores. No face receives its own."""
-    seen = (targets.regions[:, None] == sources.regions) & (targets.faces[:, None] != sources.faces)
+def direct(targets: Harmonics, sources: Harmonics, gauges: RealArray) -> ComplexArray:
+    """The incident amplitudes as [target, source], in the air and in bores. None comes from itself."""
+    seen = (targets.regions[:, None] == sources.regions) & (targets.boundaries[:, None] != sources.boundaries)
     seen &= sources.regions != SOIL
     product = np.sign(targets.orders)[:, None].astype(np.int8) * np.sign(sources.orders).astype(np.int8)
     higher = np.abs(targets.orders)[:, None] - np.abs(sources.orders)
@@ -33,15 +34,15 @@ def direct(targets: Modes, sources: Modes, gauges: RealArray) -> ComplexArray:
     return matrix
 
 
-def image(targets: Modes, sources: Modes, gauges: RealArray) -> ComplexArray:
-    """What a perfect ground sends back to faces in the air, as [target, source]."""
+def image(targets: Harmonics, sources: Harmonics, gauges: RealArray) -> ComplexArray:
+    """What a perfect ground sends back to boundaries in the air, as [target, source]."""
     matrix = np.zeros((len(targets), len(sources)), dtype=complex)
     above = sources.regions == AIR
     matrix[:, above] = -direct(targets, sources[above].mirrored(), gauges)
     return matrix
 
 
-def _beside(target: Modes, source: Modes) -> ComplexArray:
+def _beside(target: Harmonics, source: Harmonics) -> ComplexArray:
     """(a/(ζ + d))ⁿ in powers of ζ, for circles outside each other."""
     k, n, apart = np.abs(target.orders), np.abs(source.orders), target.centres - source.centres
     distance = np.abs(apart)
@@ -54,7 +55,7 @@ def _beside(target: Modes, source: Modes) -> ComplexArray:
     return _turned(size, angle, (target.orders < 0) | (source.orders > 0))
 
 
-def _out_to_bore(bore: Modes, source: Modes) -> ComplexArray:
+def _out_to_bore(bore: Harmonics, source: Harmonics) -> ComplexArray:
     """(a/(ζ − d))ⁿ in powers of 1/ζ, for a circle within a bore."""
     k, n, apart = np.abs(bore.orders), np.abs(source.orders), source.centres - bore.centres
     size = (
@@ -65,7 +66,7 @@ def _out_to_bore(bore: Modes, source: Modes) -> ComplexArray:
     return _turned(size, (k - n) * np.angle(apart), bore.orders > 0)
 
 
-def _in_from_bore(target: Modes, bore: Modes) -> ComplexArray:
+def _in_from_bore(target: Harmonics, bore: Harmonics) -> ComplexArray:
     """((ζ + d)/a)ⁿ in powers of ζ, for a circle within a bore."""
     k, n, apart = np.abs(target.orders), np.abs(bore.orders), target.centres - bore.centres
     size = (

@@ -1,4 +1,8 @@
-"""Methods that treat each conductor, or each concentric cable, as a line current and a line charge."""
+"""Thin-wire methods: each conductor, or each concentric cable, is a line current and a line charge.
+
+Z = Z_internal + (sμ0/2π)·A and Y = 2πsε0·B⁻¹, where a method gives the couplings A and B outside the
+coatings. Coaxial layers are added as loops, and put into rows as by Ametani (1980).
+"""
 
 from __future__ import annotations
 
@@ -12,10 +16,8 @@ from ...case import Case
 from ...constants import EPS0
 from ..base import AnalyticMethod
 from ..earth.pairs import Pairs, square
-from ..geometry import Layout, beyond_formulas, layers_below
-
-# Centres closer than this, over the bore's radius, count as concentric.
-_CONCENTRIC = 1e-6
+from ..geometry import Geometry, beyond_formulas, layers_below
+from ..parameters import CONCENTRIC
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,35 +46,35 @@ class ThinWireMethod(AnalyticMethod):
                 return f"it is for {kind} conductors, and {conductor.name!r} is {place}; use {other}"
         if layered and not self.layered:
             return f"it is for uniform soil, and the ground has layers; use {other}"
-        layout = Layout(case)
-        for conductor, centre, host in zip(case.conductors, layout.centres, layout.hosts, strict=True):
-            if host >= 0 and abs(centre - layout.centres[host]) > _CONCENTRIC * layout.bores[host]:
+        geometry = Geometry(case)
+        for conductor, centre, host in zip(case.conductors, geometry.centres, geometry.hosts, strict=True):
+            if host >= 0 and abs(centre - geometry.centres[host]) > CONCENTRIC * geometry.bores[host]:
                 return f"{conductor.name!r} is off the centre of the tube {conductor.inside!r}; use {other}"
         return None
 
 
-def outer_pairs(layout: Layout) -> Pairs:
+def outer_pairs(geometry: Geometry) -> Pairs:
     """The pairs of conductors that lie in no tube, each as thick as its insulation."""
-    outermost = layout.hosts < 0
-    return Pairs.among(layout.centres[outermost], layout.reaches[outermost])
+    outermost = geometry.hosts < 0
+    return Pairs.among(geometry.centres[outermost], geometry.reaches[outermost])
 
 
-def series_impedance(layout: Layout, s: ComplexArray, outside: ComplexArray) -> ComplexArray:
+def series_impedance(geometry: Geometry, s: ComplexArray, outside: ComplexArray) -> ComplexArray:
     """Z from the coupling `outside[frequency, pair]` of `outer_pairs`, in units of sμ0/2π."""
-    return layout.impedance(s, _with_layers(layout, outside, np.log(layout.reaches / layout.radii)))
+    return geometry.impedance(s, _with_layers(geometry, outside, np.log(geometry.reaches / geometry.radii)))
 
 
-def capacitance(layout: Layout, outside: ComplexArray) -> ComplexArray:
+def capacitance(geometry: Geometry, outside: ComplexArray) -> ComplexArray:
     """The Maxwell matrix from the coupling `outside[..., pair]` of `outer_pairs`, in units of 1/2πε0."""
-    coatings = np.log(layout.reaches / layout.radii) / layout.permittivities
-    return np.asarray(2 * math.pi * EPS0 * np.linalg.inv(_with_layers(layout, outside, coatings)))
+    coatings = np.log(geometry.reaches / geometry.radii) / geometry.permittivities
+    return np.asarray(2 * math.pi * EPS0 * np.linalg.inv(_with_layers(geometry, outside, coatings)))
 
 
-def _with_layers(layout: Layout, outside: ComplexArray, coatings: RealArray) -> ComplexArray:
+def _with_layers(geometry: Geometry, outside: ComplexArray, coatings: RealArray) -> ComplexArray:
     """Add each conductor's coating, and the gap between that and the tube around it."""
-    outermost, held = np.flatnonzero(layout.hosts < 0), layout.hosts >= 0
+    outermost, held = np.flatnonzero(geometry.hosts < 0), geometry.hosts >= 0
     own = coatings.copy()
-    own[held] += np.log(layout.bores[layout.hosts[held]] / layout.reaches[held])
+    own[held] += np.log(geometry.bores[geometry.hosts[held]] / geometry.reaches[held])
     loops = np.zeros((*outside.shape[:-1], len(own), len(own)), dtype=outside.dtype)
     loops[..., outermost[:, None], outermost] = square(outside, len(outermost))
-    return layout.over_rows(loops + np.diag(own))
+    return geometry.over_rows(loops + np.diag(own))

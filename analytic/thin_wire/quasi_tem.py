@@ -1,4 +1,8 @@
-"""Z and Y with displacement current in the ground, by Lima et al.'s (2018) three definitions of voltage."""
+"""Quasi-TEM Z and Y with displacement current in the ground, by three definitions of voltage.
+
+Z = Z_internal + (sμ0/2π)·A and Y = 2πsε0·B⁻¹. A and B are ln(D/d) plus sums of the Sommerfeld integrals S1,
+S2 and S3 of Lima et al. (2018), eqs 3–8.
+"""
 
 from __future__ import annotations
 
@@ -13,29 +17,29 @@ from ...method import Problem, Solution
 from ...model.soil import Soil
 from .. import validity
 from ..earth import closed_forms, sommerfeld
-from ..earth.layered_earth import Strata
+from ..earth.layered_earth import LayeredEarth
 from ..earth.pairs import Pairs
-from ..geometry import Layout
+from ..geometry import Geometry
 from .base import ThinWireMethod, capacitance, outer_pairs, series_impedance
 
 Definition = Literal["voltage", "potential-difference", "potential"]
 
 
 def couplings(
-    pairs: Pairs, strata: Strata, definition: Definition, images: bool
+    pairs: Pairs, earth: LayeredEarth, definition: Definition, images: bool
 ) -> tuple[ComplexArray, ComplexArray]:
     """The brackets of Z and of the potential coefficients (eqs 3 and 8), each as [frequency, pair].
 
-    `strata` holds the excess admittivity. `images` puts Pettersson's closed forms for the integrals.
+    `earth` holds the excess admittivity. `images` puts Pettersson's closed forms for the integrals.
     """
-    depth, index_squared = strata.complex_depth()[:, None], strata.index_squared[0, :, None]
+    depth, index_squared = earth.complex_depth()[:, None], earth.index_squared[0, :, None]
 
     def s2(pairs: Pairs) -> ComplexArray:
         return (
-            closed_forms.pettersson(pairs, depth, index_squared) if images else sommerfeld.wise(pairs, strata)
+            closed_forms.pettersson(pairs, depth, index_squared) if images else sommerfeld.wise(pairs, earth)
         )
 
-    s1 = closed_forms.deri(pairs, depth) if images else sommerfeld.carson(pairs, strata)
+    s1 = closed_forms.deri(pairs, depth) if images else sommerfeld.carson(pairs, earth)
     remote = s2(pairs)
     if definition == "potential":
         return pairs.ideal + s1, pairs.ideal + remote
@@ -46,7 +50,7 @@ def couplings(
     if images:
         s3 = 2 * np.log(pairs.image_distance / halved.image_distance) - index_squared * (s2(halved) - remote)
     else:
-        s3 = sommerfeld.surface_potential(pairs, strata)
+        s3 = sommerfeld.surface_potential(pairs, earth)
     return pairs.ideal + s1 - remote - s3, pairs.ideal - s3
 
 
@@ -57,21 +61,23 @@ class QuasiTem(ThinWireMethod):
     definition: Definition
     images: bool = False
 
-    def solve_layout(self, layout: Layout, problem: Problem) -> Solution:
+    def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
         s = problem.s
-        impedance, maxwell = self._matrices(layout, s, self.images)
-        warnings = [*validity.proximity(self.name, layout), *validity.radiation(self.name, layout, s)]
+        impedance, maxwell = self._matrices(geometry, s, self.images)
+        warnings = [*validity.proximity(self.name, geometry), *validity.radiation(self.name, geometry, s)]
         if self.images:
             some = validity.samples(s)
-            true_impedance, true_maxwell = self._matrices(layout, s[some], images=False)
+            true_impedance, true_maxwell = self._matrices(geometry, s[some], images=False)
             errors = np.maximum(
                 impedance_error(impedance[some], true_impedance), matrix_error(maxwell[some], true_maxwell)
             )
             warnings += validity.measured(self.name, errors, s[some], self.definition)
         return Solution(impedance, s[:, None, None] * maxwell, warnings=tuple(warnings))
 
-    def _matrices(self, layout: Layout, s: ComplexArray, images: bool) -> tuple[ComplexArray, ComplexArray]:
+    def _matrices(
+        self, geometry: Geometry, s: ComplexArray, images: bool
+    ) -> tuple[ComplexArray, ComplexArray]:
         """Z and Y/s."""
-        strata = layout.strata(s, Soil.excess_admittivity)
-        series, shunt = couplings(outer_pairs(layout), strata, self.definition, images)
-        return series_impedance(layout, s, series), capacitance(layout, shunt)
+        earth = geometry.earth(s, Soil.excess_admittivity)
+        series, shunt = couplings(outer_pairs(geometry), earth, self.definition, images)
+        return series_impedance(geometry, s, series), capacitance(geometry, shunt)

@@ -1,4 +1,7 @@
-"""The textbook two-wire line."""
+"""The two-wire line (Freitas et al. 2015, eqs 19–21).
+
+With η = acosh((d² − a² − b²)/2ab), Z = Z_internal + sμ0·η/2π for the loop, and C = 2πε0/η.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from ...constants import EPS0
 from ...method import Problem, Solution
 from .. import validity
 from ..base import AnalyticMethod
-from ..geometry import Layout, beyond_formulas
+from ..geometry import Geometry, beyond_formulas
 
 
 class TwoWire(AnalyticMethod):
@@ -39,12 +42,12 @@ class TwoWire(AnalyticMethod):
                 return f"it is for bare wires side by side, and {conductor.name!r} is {fault}; use exact"
         return None
 
-    def solve_layout(self, layout: Layout, problem: Problem) -> Solution:
-        (first, second), distance = layout.radii, abs(layout.centres[0] - layout.centres[1])
+    def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
+        (first, second), distance = geometry.radii, abs(geometry.centres[0] - geometry.centres[1])
         coupling = math.acosh((distance**2 - first**2 - second**2) / (2 * first * second))
         s = problem.s
         return Solution(
-            layout.impedance(s, np.full((len(s), 1, 1), coupling)),
+            geometry.impedance(s, np.full((len(s), 1, 1), coupling)),
             s[:, None, None] * 2 * math.pi * EPS0 / coupling,
-            warnings=(*validity.proximity(self.name, layout), *validity.radiation(self.name, layout, s)),
+            warnings=(*validity.proximity(self.name, geometry), *validity.radiation(self.name, geometry, s)),
         )

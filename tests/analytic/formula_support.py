@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 
 import earthline
-from earthline.analytic.earth.layered_earth import Strata
+from earthline.analytic.earth.layered_earth import LayeredEarth
 from earthline.analytic.earth.pairs import Pairs
 from earthline.solving import solve_quietly
 
@@ -60,12 +60,12 @@ def at_angles(degrees):
 def carson_soil(a):
     """A soil for each of Carson's a, for pairs whose image distance is 1."""
     a = np.atleast_1d(a)
-    return Strata(np.full(len(a), 1j), a[None] ** 2 / MU0 + 0j)
+    return LayeredEarth(np.full(len(a), 1j), a[None] ** 2 / MU0 + 0j)
 
 
-def strata(hertz, resistivities, permittivity=1.0, thicknesses=()):
+def layered_earth(hertz, resistivities, permittivity=1.0, thicknesses=()):
     s = 2j * np.pi * np.atleast_1d(hertz)
-    return Strata(
+    return LayeredEarth(
         s, np.array([1 / rho + s * EPS0 * (permittivity - 1) for rho in resistivities]), thicknesses
     )
 

@@ -41,7 +41,10 @@ def test_resistance_and_inductance_each_keep_their_digits(tube):
 @pytest.mark.parametrize("size", [1e-9, 0.3, 40, 3e4, 1e10])
 def test_bessel_functions_of_high_order(size):
     z, orders = size * np.exp(0.25j * np.pi), [0, 1, 7, 400]
-    for ours, theirs, sign in ((bessel.growing, mpmath.besseli, 1), (bessel.decaying, mpmath.besselk, -1)):
+    for ours, theirs, sign in (
+        (bessel.first_kind, mpmath.besseli, 1),
+        (bessel.second_kind, mpmath.besselk, -1),
+    ):
         ladder = ours(np.array([z]), 400)
         for order in orders:
             value = theirs(order, z, maxprec=20000)

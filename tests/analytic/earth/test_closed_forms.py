@@ -9,12 +9,12 @@ from analytic.formula_support import (
     at_angles,
     carson_soil,
     coated,
+    layered_earth,
     layers,
     pairs,
     per_henry,
     pollaczek,
     solve,
-    strata,
     wire,
 )
 
@@ -137,7 +137,7 @@ def test_pettersson_over_his_whole_range(spacing, series, shunt):
     heights, hertz = np.array([10, 20, 60]), np.geomspace(10, 1e7, 25)
     some = pairs(heights, spacing * heights)
     for resistivity, permittivity in [(10, 5), (100, 20), (1000, 10), (1e4, 5), (1e4, 20)]:
-        soil = strata(hertz, [resistivity], permittivity)
+        soil = layered_earth(hertz, [resistivity], permittivity)
         depth = soil.complex_depth()[:, None]
         assert np.abs(closed_forms.deri(some, depth) / sommerfeld.carson(some, soil) - 1).max() < series
         rough = some.ideal + closed_forms.pettersson(some, depth, soil.index_squared.T)

@@ -7,11 +7,11 @@ from analytic.formula_support import (
     MU0,
     at_angles,
     carson_soil,
+    layered_earth,
     layers,
     pairs,
     real_axis,
     solve,
-    strata,
     struve_form,
     wire,
 )
@@ -46,13 +46,13 @@ def test_carson_keeps_its_digits_for_far_pairs(spacing):
 
 @pytest.mark.parametrize("offset", [0, 30, 200])
 def test_carson_over_nearly_lossless_soil(offset):
-    soil = strata([1e4, 1e6, 1e7], [1e5], permittivity=10)
+    soil = layered_earth([1e4, 1e6, 1e7], [1e5], permittivity=10)
     expected = [struve_form(gamma, 4, offset) for gamma in soil.gamma[0]]
     np.testing.assert_allclose(sommerfeld.carson(pairs(4, offset), soil)[:, 0], expected, rtol=1e-9)
 
 
 def test_wise_tabulated():
-    soil, own = strata([1e3, 1e5, 1e6, 1e7], [1000], permittivity=10), pairs(20, 0)
+    soil, own = layered_earth([1e3, 1e5, 1e6, 1e7], [1000], permittivity=10), pairs(20, 0)
     series = [
         3.52097797 - 0.76083111j,
         1.42648940 - 0.62193233j,
@@ -75,7 +75,7 @@ def test_wise_conductance_may_be_negative():
 
 
 def test_three_layers_tabulated():
-    soil, own = strata([50, 1e5], [100, 1000, 10], permittivity=10, thicknesses=(5, 20)), pairs(20, 0)
+    soil, own = layered_earth([50, 1e5], [100, 1000, 10], permittivity=10, thicknesses=(5, 20)), pairs(20, 0)
     series = [2.87670120 - 0.637246705j, 0.913640615 - 0.509779864j]
     shunt = [-5.44096096e-8 + 3.96235186e-6j, 8.35699424e-3 + 1.59775661e-2j]
     np.testing.assert_allclose(sommerfeld.carson(own, soil)[:, 0], series, rtol=1e-8)
@@ -85,14 +85,16 @@ def test_three_layers_tabulated():
 @pytest.mark.parametrize("integral", [sommerfeld.carson, sommerfeld.wise, sommerfeld.surface_potential])
 def test_equal_layers_are_uniform_soil(integral):
     hertz, some = [1, 1e3, 1e6, 1e7], pairs(20, [0, 10, 200])
-    layered = strata(hertz, [1000] * 3, permittivity=10, thicknesses=(2, 30))
-    np.testing.assert_allclose(integral(some, layered), integral(some, strata(hertz, [1000], 10)), rtol=1e-8)
+    layered = layered_earth(hertz, [1000] * 3, permittivity=10, thicknesses=(2, 30))
+    np.testing.assert_allclose(
+        integral(some, layered), integral(some, layered_earth(hertz, [1000], 10)), rtol=1e-8
+    )
 
 
 @pytest.mark.parametrize(("hertz", "top", "bottom"), [(50, 10, 1000), (1e5, 1000, 10), (1e7, 1e5, 1)])
 def test_two_layers_against_the_real_axis(hertz, top, bottom):
     """The last soil guides a surface wave, whose pole lies just off the real axis."""
-    soil, air = strata(hertz, [top, bottom], 10, (1.0,)), (2 * np.pi * hertz) ** 2 * MU0 * EPS0
+    soil, air = layered_earth(hertz, [top, bottom], 10, (1.0,)), (2 * np.pi * hertz) ** 2 * MU0 * EPS0
 
     def responses(nodes):
         upper, lower = (np.sqrt(nodes**2 + gamma**2) for gamma in soil.gamma[:, 0])
@@ -118,7 +120,7 @@ def test_two_layers_against_the_real_axis(hertz, top, bottom):
 
 @pytest.mark.parametrize(("hertz", "resistivity"), [(1, 0.1), (1e3, 100), (1e6, 1000), (1e7, 1e4)])
 def test_limas_brackets_against_the_real_axis(hertz, resistivity):
-    soil, pair = strata(hertz, [resistivity], permittivity=10), pairs(24, 15)
+    soil, pair = layered_earth(hertz, [resistivity], permittivity=10), pairs(24, 15)
     gamma, n2 = soil.gamma[0, 0], soil.index_squared[0, 0]
 
     def integral(kernel):
@@ -135,7 +137,7 @@ def test_limas_brackets_against_the_real_axis(hertz, resistivity):
 
 @pytest.mark.parametrize("images", [False, True])
 def test_the_three_definitions_differ_alike_in_z_and_p(images):
-    soil, some = strata([1e3, 1e5, 1e7], [1000], permittivity=10), pairs(24, [0, 4, 40])
+    soil, some = layered_earth([1e3, 1e5, 1e7], [1000], permittivity=10), pairs(24, [0, 4, 40])
     first, *others = (np.subtract(*couplings(some, soil, definition, images)) for definition in DEFINITIONS)
     np.testing.assert_allclose(others, [first, first], rtol=1e-12)
 

@@ -182,7 +182,7 @@ def test_a_long_sweep_equals_its_frequencies_solved_singly(ground):
 def test_running_out_of_multipoles_is_reported_honestly(monkeypatch):
     close = case([wire("a", 0, 0, 0.01), wire("b", 0.02002, 0, 0.01)], [1e7], reference="b")
     true = solve_quietly(close, "exact")
-    monkeypatch.setattr(truncation, "MOST_MODES", 130)
+    monkeypatch.setattr(truncation, "MOST_MULTIPOLES", 130)
     short = solve_quietly(close, "exact")
     assert 1e-4 < impedance_error(short.Z, true.Z)[0] < short.error[0]
     assert ["R and L may be off" in short.warnings[0], "C may be off" in short.warnings[1]] == [True, True]

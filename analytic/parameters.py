@@ -1,0 +1,111 @@
+"""The tuning constants of the analytic back-end.
+
+Each is *derived* (it follows from a bound, from double precision or from a budget) or *fitted* (it was chosen
+by trial, or by measuring a formula against its integral). Constants that belong to a published formula stay
+with that formula.
+"""
+
+import math
+
+# Budgets
+
+BLOCK = 1_000_000
+"""Derived: the entries of one work array, 16 MB. Longer lists of frequencies or points go in batches."""
+
+MOST_MULTIPOLES = 3000
+"""Derived: a dense system of this size takes about 1 GB, and a few seconds, to build and solve."""
+
+MOST_NODES = 2_000_000
+"""Derived: the quadrature nodes of one Sommerfeld integral, 32 MB for each array over them."""
+
+# Bessel functions
+
+BESSEL_ASYMPTOTIC = 1e8
+"""Derived: from this |z| on, one term of the large-argument expansion is exact. SciPy soon gives NaN."""
+
+MILLER_ORDERS = 60
+"""Fitted: how far above the wanted order Miller's downward recurrence starts, to forget its rough start."""
+
+NEARLY_STATIC = 1e-5
+"""Derived: below this |k·wall|², a tube's R + sL at DC is good to 1e-10; the Bessel form loses L there."""
+
+# Sommerfeld integrals
+
+QUADRATURE_DECAY = 30.0
+"""Derived: each error of the trapezoidal rule is kept below exp(−30), or 1e-13, close to round-off."""
+
+PATH_GROWTH = 3.0
+"""Fitted: an integrand may grow to exp(3) along its path, which costs about one digit."""
+
+NEGLIGIBLE_MOMENT = 1e-13
+"""Derived: higher moments of Carson's integral are dropped once they weigh less than its own error."""
+
+CARSON_SERIES_LIMIT = 20.0
+"""Fitted: at this a the series' round-off equals the asymptote's error. The customary 5 leaves 7 %."""
+
+# The multipole series
+
+USUAL_ERROR = 1e-7
+"""Derived: what `exact` claims by default, a thousandth of the default `rtol` that it serves to judge."""
+
+LEAST_ERROR = 1e-9
+"""Fitted: the least that `exact` ever claims. Quadrature and round-off stay below it."""
+
+TRUNCATION_MARGIN = 100
+"""Fitted: covers the factor that the geometric bound on the first neglected order leaves out."""
+
+TRUSTED_ORDER = 8
+"""Fitted: up to this order, the geometric bound is cheaper to meet than to test."""
+
+NEUMANN_RATIO = 0.02
+"""Fitted: the Neumann series beats a factorisation while each term is this much smaller than the last."""
+
+NEUMANN_TAIL = 1e-10
+"""Derived: the Neumann series stops at a term of this size, a tenth of `LEAST_ERROR`."""
+
+PROBE_RADIUS = 1e-12
+"""Derived: in m. Any radius gives the gradient; one this small never narrows the quadrature's sector."""
+
+CHEBYSHEV_STRETCH = 1.5 * math.log(10)
+"""Fitted: the length in ln ω of one Chebyshev series of a long sweep, 1.5 decades."""
+
+CHEBYSHEV_NODES = 24
+"""Derived: Z is analytic within π/2 of the ln ω axis, so on such a stretch 24 terms reach about 1e-8."""
+
+# Where a method warns
+
+THIN_WIRE = 0.1
+"""Derived: the proximity effect adds about 2·(radius/distance)² to a resistance, 2 % at this ratio."""
+
+CONCENTRIC = 1e-6
+"""Derived: centres closer than this, over the bore's radius, are concentric. The error is its square."""
+
+DISPLACEMENT = 0.05
+"""Fitted: the ωε/σ at which leaving out the displacement current costs 1 % of the earth's resistance."""
+
+EQUIPOTENTIAL_LIMIT = 10
+"""Fitted: the ωε/σ beyond which `exact` warns that the surface is no equipotential, as fem and mom do."""
+
+HIGHEST_FREQUENCY = 1e7
+"""Fitted: in Hz, the top of the band over which the quasi-TEM formulas were checked."""
+
+DEEP_RETURN = 0.15
+"""Fitted: the Carson's a up to which his leading term is within 3.5 % of his integral."""
+
+SHALLOW_BURIAL = 0.25
+"""Fitted: the Carson's a up to which Wedepohl's form is within 1.5 % of Pollaczek's integral."""
+
+WIDE_ANGLE = math.radians(75)
+"""Fitted: the Carson's θ up to which a complex image is within 5 % of his integral, at any a."""
+
+IMAGE_TRANSITION = (0.5, 30)
+"""Fitted: the range of Carson's a in which a complex image of a wider pair is more than 5 % off."""
+
+TOLERATED_ERROR = 0.05
+"""Derived: a formula with no simple range warns at the error that `WIDE_ANGLE` allows the others."""
+
+CHECKED_FREQUENCIES = 24
+"""Fitted: at how many frequencies such a formula is set against its integral, at a small cost."""
+
+DISPLACEMENT_ANGLE = 0.8
+"""Derived: in radians. arg γ is π/4 in a soil that only conducts, and the stated ranges need that."""
