@@ -22,12 +22,16 @@ class AnalyticMethod(Method):
         solution = self.solve_geometry(Geometry(problem.case), replace(problem, s=upper(problem.s)))
         if not (problem.s.imag < 0).any():
             return solution
-        estimate = solution.estimate
+        series, shunt = (
+            estimate and replace(estimate, spread=mirrored(estimate.spread, problem.s))
+            for estimate in (solution.estimate, solution.shunt_estimate)
+        )
         return replace(
             solution,
             impedance=mirrored(solution.impedance, problem.s),
             admittance=mirrored(solution.admittance, problem.s),
-            estimate=estimate and replace(estimate, spread=mirrored(estimate.spread, problem.s)),
+            estimate=series,
+            shunt_estimate=shunt,
         )
 
     @abstractmethod
@@ -38,7 +42,9 @@ class AnalyticMethod(Method):
 def upper(s: ComplexArray) -> ComplexArray:
     """Each s, or its conjugate if that lies above the real axis."""
     if not (np.isfinite(s) & (s.real >= 0) & (s != 0)).all():
-        raise InputError("s: every value must be finite and not zero, with a real part of zero or more")
+        raise InputError(
+            "s: every value must be finite and not zero, with a real part of zero or more; for DC, take 1 mHz"
+        )
     return np.asarray(s.real + 1j * np.abs(s.imag))
 
 

@@ -66,6 +66,11 @@ class Geometry:
     def layers(self) -> tuple[Layer, ...]:
         return layers_below(self.case.ground) if self.case.ground else ()
 
+    @property
+    def perfect(self) -> bool:
+        """Whether the ground is a perfect conductor, which has images and no earth-return term."""
+        return self.case.ground is not None and self.case.ground.perfect
+
     @cached_property
     def centres(self) -> ComplexArray:
         return np.array([conductor.centre - 1j * self.level for conductor in self.case.conductors])

@@ -57,11 +57,29 @@ TRUNCATION_MARGIN = 100
 TRUSTED_ORDER = 8
 """Fitted: up to this order, the geometric bound is cheaper to meet than to test."""
 
+FIRST_TESTED_ORDER = 4
+"""Fitted: below this order a doubling may change nothing by symmetry alone, so it proves no convergence."""
+
+GAIN_MARGIN = 10
+"""Fitted: covers the factor that the geometric bound leaves out of what one doubling gains."""
+
+TAIL_MARGIN = 2
+"""Fitted: covers a ratio of successive changes that is still rising, as it is where two metals touch."""
+
+SLOWEST_RATIO = 0.99
+"""Fitted: changes that do not shrink give an estimate of 200 times the last, which nobody would trust."""
+
+FIELD_MARGIN = 2
+"""Derived: twice a doubling's change covers a field whose error falls as slowly as order^−0.6."""
+
+ROUND_OFF = 1e-15
+"""Derived: the relative error of an entry of Z or P from rounding, about four units in the last place."""
+
 NEUMANN_RATIO = 0.02
 """Fitted: the Neumann series beats a factorisation while each term is this much smaller than the last."""
 
-NEUMANN_TAIL = 1e-10
-"""Derived: the Neumann series stops at a term of this size, a tenth of `LEAST_ERROR`."""
+NEUMANN_TAIL = 1e-13
+"""Derived: the series stops at a term of this size, so the rest is round-off, even to an R far below X."""
 
 PROBE_RADIUS = 1e-12
 """Derived: in m. Any radius gives the gradient; one this small never narrows the quadrature's sector."""

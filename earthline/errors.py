@@ -1,5 +1,15 @@
 """The errors and the warning that Earthline raises on purpose."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_CAUSES = {
+    "MemoryError": "the memory ran out",
+    "LinAlgError": "a matrix is singular to working precision",
+    "GEOSException": "two outlines coincide to within round-off",
+    "OverflowError": "a number is too large to hold",
+}
+
 
 class EarthlineError(Exception):
     """Something the user can put right. The message names the cause."""
@@ -23,3 +33,16 @@ def unexpected(fault: BaseException) -> str:
         "this is a fault in the program (Earthline or a plugin), not in your input: "
         f"unexpected {type(fault).__name__}: {' '.join(str(fault).split())}"
     )
+
+
+@contextmanager
+def library_faults(failure: str, advice: str) -> Iterator[None]:
+    """Turn a library's giving up on valid input into an UnsupportedError that says what to change."""
+    try:
+        yield
+    except Exception as fault:
+        # By name, so that no library has to be imported for its exception.
+        kinds = [kind.__name__ for kind in type(fault).__mro__]
+        if (cause := next((_CAUSES[kind] for kind in kinds if kind in _CAUSES), None)) is None:
+            raise
+        raise UnsupportedError(f"{failure}, since {cause}; {advice}") from fault

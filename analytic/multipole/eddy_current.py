@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, RealArray
+from ...invariants import require_symmetric
 from ...model.soil import Soil
 from .. import bessel
 from ..geometry import Geometry, round_shape
@@ -57,8 +58,9 @@ class MagneticField:
                 coupling[:, :count] @ outgoing + self._own_potential(band)[..., None] * outgoing[:, :count]
             )
             fluxes.append(self._sources.T @ on_rims)
-        flux = np.concatenate(fluxes)
-        return self.geometry.impedance(s, self.geometry.over_rows((flux + flux.mT) / 2))
+        impedance = self.geometry.impedance(s, self.geometry.over_rows(np.concatenate(fluxes)))
+        require_symmetric(impedance, "Z")
+        return np.asarray((impedance + impedance.mT) / 2)
 
     def intensity(self, s: ComplexArray, places: ComplexArray) -> ComplexArray:
         """H as [frequency, point, axis, row]."""
@@ -91,8 +93,8 @@ class MagneticField:
     ) -> ComplexArray:
         """What is incident on the targets, as [frequency, target, harmonic]."""
         straight, perfect = fixed
-        if not self.geometry.layers:
-            return np.broadcast_to(straight, (len(s), *straight.shape))
+        if self.geometry.perfect or not self.geometry.layers:
+            return np.broadcast_to(straight + perfect, (len(s), *straight.shape))
         coupling = earth_coupling(
             targets, self.harmonics, perfect, self.geometry.earth(s, Soil.excess_admittivity)
         )

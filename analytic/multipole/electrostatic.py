@@ -14,8 +14,9 @@ import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...constants import EPS0
+from ...invariants import require_symmetric
 from ..geometry import Geometry
-from ..parameters import BLOCK
+from ..parameters import BLOCK, ROUND_OFF
 from .boundaries import SOIL, Boundaries, Harmonics, gradient, probes
 from .scattering import coating_scattering
 from .translation import direct, image
@@ -50,14 +51,29 @@ class ElectricField:
         return outgoing, coupling @ outgoing
 
     @cached_property
-    def capacitance(self) -> RealArray:
-        """The Maxwell matrix. The soil is an electrode, so a buried conductor has only its coating's."""
+    def _potentials(self) -> RealArray:
+        """P as [row, row]. The soil is an electrode, so a buried conductor has only its coating's."""
         geometry, count = self.geometry, len(self.highest)
         regions = self.boundaries.regions[:count]
         outside = np.where(regions == SOIL, 0.0, np.log(self.boundaries.gauges[regions] / geometry.reaches))
         own = outside + np.log(geometry.reaches / geometry.radii) / geometry.permittivities
-        inverse = np.linalg.inv(geometry.over_rows(self._amplitudes[1][:count].real + np.diag(own)))
+        potentials = geometry.over_rows(self._amplitudes[1][:count].real + np.diag(own))
+        require_symmetric(potentials, "P")
+        return potentials
+
+    @cached_property
+    def capacitance(self) -> RealArray:
+        """The Maxwell matrix in F/m."""
+        inverse = np.linalg.inv(self._potentials)
         return np.asarray(math.pi * EPS0 * (inverse + inverse.T))
+
+    @property
+    def round_off(self) -> RealArray:
+        """What rounding P and C may do to C. It matters where a core all but fills its tube."""
+        capacitance = self.capacitance
+        # Each entry of P is a sum of logarithms of order one or more, however small it is itself.
+        slack = (np.abs(np.diag(self._potentials)) + 1) / (2 * math.pi * EPS0)
+        return np.asarray(ROUND_OFF * (capacitance * slack @ capacitance + np.diag(np.diag(capacitance))))
 
     def intensity(self, places: ComplexArray) -> RealArray:
         """E as [point, axis, row], for 1 V on each row in turn."""

@@ -1,26 +1,25 @@
-"""The reference: series and integrals, carried on until they converge."""
+"""The reference method: multipole series and Sommerfeld integrals, carried on until they converge."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...case import Case
-from ...method import Estimate, Problem, Solution, UnitFields
-from ...model.conductor import Metal
+from ...errors import library_faults
+from ...method import Problem, Solution, UnitFields
 from .. import validity
 from ..base import AnalyticMethod, field_points, mirrored, refuse_points, upper
 from ..geometry import NUMERICAL, Geometry, beyond_formulas, layers_below
-from ..parameters import EQUIPOTENTIAL_LIMIT, LEAST_ERROR, MOST_MULTIPOLES, TRUNCATION_MARGIN, USUAL_ERROR
+from ..parameters import EQUIPOTENTIAL_LIMIT, FIELD_MARGIN, LEAST_ERROR, MOST_MULTIPOLES
 from .boundaries import Boundaries
-from .eddy_current import MagneticField
-from .electrostatic import ElectricField
-from .interpolation import chebyshev_sweep
-from .truncation import order_steps, sufficient_orders
+from .series import Series
+
+_ADVICE = "widen the narrowest gaps between conductors, take fewer of them, or use fem or mom"
 
 
 class Exact(AnalyticMethod):
@@ -47,138 +46,82 @@ class Exact(AnalyticMethod):
         return None
 
     def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
-        return _Series(geometry, problem).solution()
+        with library_faults("exact cannot solve this case", _ADVICE):
+            solution = Series(geometry, problem).solution()
+            return replace(solution, warnings=tuple(_warnings(geometry, problem, solution)))
 
     def fields(self, problem: Problem, points: RealArray) -> UnitFields:
         geometry = Geometry(problem.case)
         places = field_points(geometry, points, self.name)
         if len(geometry.layers) > 1:
             refuse_points(points[places.imag < 0], self.name, "is inside layered soil", "fem or mom")
-        series, s = _Series(geometry, problem), upper(problem.s)
-        # A field converges only half as fast as Z and C do.
-        magnetic = series.magnetic[series.impedance(s)[2]]
-        magnetic = MagneticField(
-            geometry, magnetic.boundaries, _doubled(magnetic.boundaries, magnetic.highest)
-        )
-        electric = series.electric[0]
-        electric = ElectricField(
-            geometry, electric.boundaries, _doubled(electric.boundaries, electric.highest)
-        )
+        s = upper(problem.s)
+        series = Series(geometry, replace(problem, s=s))
+        with library_faults("exact cannot give these fields", _ADVICE):
+            magnetic, electric = series.magnetic[series.impedance(s)[2]], series.electric[0]
+            rough_h, fine_h = (
+                replace(magnetic, highest=orders).intensity(s, places)
+                for orders in _field_orders(magnetic.boundaries, magnetic.highest)
+            )
+            rough_e, fine_e = (
+                replace(electric, highest=orders).intensity(places)
+                for orders in _field_orders(electric.boundaries, electric.highest)
+            )
         return UnitFields(
             self.solve(problem),
-            mirrored(magnetic.intensity(s, places), problem.s),
-            electric.intensity(places),
+            mirrored(fine_h, problem.s),
+            fine_e,
+            _field_error(rough_h, fine_h, series.target) + _quadrature_error(geometry, places),
+            _field_error(rough_e, fine_e, series.target),
         )
 
 
-def _doubled(boundaries: Boundaries, highest: IndexArray) -> IndexArray:
-    return 2 * highest + 1 if boundaries.harmonic_count(2 * highest + 1) <= MOST_MULTIPOLES else highest
+def _field_orders(boundaries: Boundaries, highest: IndexArray) -> tuple[IndexArray, IndexArray]:
+    """Two truncations, the second twice as long: a field converges only half as fast as Z and C do."""
+    doubled = 2 * highest + 1
+    return (
+        (highest, doubled)
+        if boundaries.harmonic_count(doubled) <= MOST_MULTIPOLES
+        else (highest // 2, highest)
+    )
 
 
-@dataclass(frozen=True)
-class _Series:
-    """The multipole series of one problem, lengthened until they stop changing or are known to suffice."""
+def _field_error(rough: ComplexArray, fine: ComplexArray, floor: float) -> RealArray:
+    """The estimate [..., point, row] from two truncations of a field [..., point, axis, row]."""
+    change, size = np.linalg.norm(fine - rough, axis=-2), np.linalg.norm(fine, axis=-2)
+    return np.asarray(FIELD_MARGIN * change + floor * size)
 
-    geometry: Geometry
-    problem: Problem
 
-    @property
-    def target(self) -> float:
-        return max(min(USUAL_ERROR, self.problem.rtol / 2), LEAST_ERROR)
+def _quadrature_error(geometry: Geometry, places: ComplexArray) -> RealArray:
+    """As [point, row]. Where the earth's field all but cancels a wire's, its error scales with the wire's."""
+    distances = np.maximum(np.abs(places[:, None] - geometry.centres), geometry.radii)
+    return np.asarray(LEAST_ERROR / (2 * math.pi * distances) @ np.abs(geometry.drive))
 
-    @cached_property
-    def _magnetic_orders(self) -> IndexArray:
-        outsides = np.where(self.geometry.in_soil, self.geometry.reaches, self.geometry.radii)
-        # A datasheet wire carries no eddy currents, though the hole that it makes in the soil scatters.
-        responds = self.geometry.in_soil | [
-            isinstance(c.material, Metal) for c in self.geometry.case.conductors
-        ]
-        # In the soil the bound's factor grows with the radius over the skin depth.
-        tolerances = self.target / np.where(self.geometry.in_soil, TRUNCATION_MARGIN**2, TRUNCATION_MARGIN)
-        return np.where(responds, sufficient_orders(self.geometry, outsides, tolerances), 0)
 
-    @cached_property
-    def magnetic(self) -> list[MagneticField]:
-        boundaries = Boundaries.magnetic(self.geometry)
-        return [
-            MagneticField(self.geometry, boundaries, step)
-            for step in order_steps(boundaries, self._magnetic_orders)
-        ]
+def _warnings(geometry: Geometry, problem: Problem, solution: Solution) -> Iterator[str]:
+    rtol, s = problem.rtol, problem.s
+    if rtol < LEAST_ERROR:
+        yield f"exact claims no less than {LEAST_ERROR:g}, so it does not meet rtol = {rtol:g}"
+    for quantity, errors in zip(("R and L", "C"), solution.errors(problem.reduction), strict=True):
+        if errors is not None and errors.max() > max(rtol, 4 * LEAST_ERROR):
+            yield (
+                f"exact reached its limit of {MOST_MULTIPOLES} multipoles or of round-off, as the conductors "
+                f"are too many or too close: {quantity} may be off by {errors.max():.1g}, against "
+                f"rtol = {rtol:g}{_parallel_advice(problem)}"
+            )
+    if geometry.layers and not geometry.perfect:
+        admittivity = geometry.layers[0].soil.admittivity(1j * np.abs(s))
+        if (beyond := admittivity.imag > EQUIPOTENTIAL_LIMIT * admittivity.real).any():
+            other = "" if geometry.in_soil.any() else "; use voltage or potential for Y"
+            yield (
+                f"exact takes the ground as an equipotential for C, but {validity.band(s[beyond])} "
+                f"ωε/σ is above {EQUIPOTENTIAL_LIMIT}{other}"
+            )
+    yield from validity.radiation("exact", geometry, s)
 
-    @cached_property
-    def electric(self) -> tuple[ElectricField, float]:
-        """The electrostatic solution, and the error of its C if that has not converged."""
-        boundaries = Boundaries.electric(self.geometry)
-        sufficient = sufficient_orders(self.geometry, self.geometry.reaches, self.target / TRUNCATION_MARGIN)
-        first, *later = order_steps(boundaries, sufficient)
-        field, change = ElectricField(self.geometry, boundaries, first), 0.0
-        for step in later:
-            coarse, field = field, ElectricField(self.geometry, boundaries, step)
-            change = self.problem.shunt_error(coarse.capacitance, field.capacitance)
-            if change < self.target:
-                break
-        if (field.highest == sufficient).all():
-            return field, 0.0
-        # The last doubling shrank the error at least as the geometric bound does.
-        gain = (self.target / TRUNCATION_MARGIN) ** (field.highest.max() / (2 * sufficient.max()))
-        return field, change * min(10 * gain, 1.0)
 
-    def impedance(self, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, int]:
-        """Z, its last change where that is all that is known of its error, and the last step taken."""
-        impedance = self.magnetic[0].impedance(s)
-        spread, going, step = np.zeros_like(impedance), np.arange(len(s)), 0
-        while len(going) and step + 1 < len(self.magnetic):
-            step += 1
-            field = self.magnetic[step]
-            self.problem.progress(f"multipoles up to order {field.highest.max()}")
-            coarse, finer = impedance[going], field.impedance(s[going])
-            impedance[going] = finer
-            spread[going] = 0 if (field.highest == self._magnetic_orders).all() else coarse - finer
-            going = going[self.problem.series_error(coarse, finer) >= self.target]
-        return impedance, spread, step
-
-    def solution(self) -> Solution:
-        s, steps = self.problem.s, []
-
-        def solve(some: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-            impedance, spread, step = self.impedance(some)
-            steps.append(step)
-            return impedance, spread
-
-        laws = [layer.soil.law for layer in self.geometry.layers]
-        if all(law is None or law.causal for law in laws):
-            impedance, spread = chebyshev_sweep(solve, s, self.problem.series_error, self.target)
-        else:
-            impedance, spread = solve(s)
-        estimate = Estimate(spread, np.full(len(s), self.target))
-        converged = (
-            max(steps) + 1 < len(self.magnetic) or (self.magnetic[-1].highest == self._magnetic_orders).all()
-        )
-        error = self.target if converged else estimate.error(impedance, self.problem.reduction).max()
-        return Solution(
-            impedance,
-            s[:, None, None] * self.electric[0].capacitance,
-            estimate,
-            len(self.magnetic[max(steps)].harmonics),
-            tuple(self._warnings(error)),
-        )
-
-    def _warnings(self, error: float) -> Iterator[str]:
-        rtol, s = self.problem.rtol, self.problem.s
-        if rtol < LEAST_ERROR:
-            yield f"exact claims no less than {LEAST_ERROR:g}, so it does not meet rtol = {rtol:g}"
-        for quantity, doubt in (("R and L", error), ("C", self.electric[1])):
-            if doubt > max(rtol, LEAST_ERROR):
-                yield (
-                    f"exact stopped at its limit of {MOST_MULTIPOLES} multipoles, since the conductors are "
-                    f"too many or too close: {quantity} may be off by {doubt:.1g}, against rtol = {rtol:g}"
-                )
-        if self.geometry.layers:
-            admittivity = self.geometry.layers[0].soil.admittivity(1j * np.abs(s))
-            if (beyond := admittivity.imag > EQUIPOTENTIAL_LIMIT * admittivity.real).any():
-                other = "" if self.geometry.in_soil.any() else "; use voltage or potential for Y"
-                yield (
-                    f"exact takes the ground as an equipotential for C, but {validity.band(s[beyond])} "
-                    f"ωε/σ is above {EQUIPOTENTIAL_LIMIT}{other}"
-                )
-        yield from validity.radiation("exact", self.geometry, s)
+def _parallel_advice(problem: Problem) -> str:
+    """The field in a narrow gap, which is what converges slowly, vanishes between conductors in parallel."""
+    phases = [(row.circuit, row.phase) for row in problem.case.rows]
+    shared = problem.reduce is None and len(set(phases)) < len(phases)
+    return "; if the close ones are of one phase, ask for phase values (--reduce phase)" if shared else ""

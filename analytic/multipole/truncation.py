@@ -36,7 +36,8 @@ def order_steps(boundaries: Boundaries, sufficient: IndexArray) -> list[IndexArr
 
     needed = int(sufficient.max())
     top = min(needed, max(bisect.bisect(range(needed + 1), MOST_MULTIPOLES, key=size) - 1, 1))
+    # A series that is cut short needs three terms to estimate its error.
     caps = [top]
-    while caps[0] > TRUSTED_ORDER or (len(caps) == 1 and top < needed):
+    while caps[0] > TRUSTED_ORDER or (len(caps) < 3 and top < needed and caps[0] > 0):
         caps.insert(0, caps[0] // 2)
     return [np.minimum(sufficient, cap) for cap in caps]

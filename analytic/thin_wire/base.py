@@ -14,6 +14,8 @@ import numpy as np
 from ...arrays import ComplexArray, RealArray
 from ...case import Case
 from ...constants import EPS0
+from ...method import Solution
+from .. import validity
 from ..base import AnalyticMethod
 from ..earth.pairs import Pairs, square
 from ..geometry import Geometry, beyond_formulas, layers_below
@@ -68,6 +70,16 @@ def capacitance(geometry: Geometry, outside: ComplexArray) -> ComplexArray:
     """The Maxwell matrix from the coupling `outside[..., pair]` of `outer_pairs`, in units of 1/2πε0."""
     coatings = np.log(geometry.reaches / geometry.radii) / geometry.permittivities
     return np.asarray(2 * math.pi * EPS0 * np.linalg.inv(_with_layers(geometry, outside, coatings)))
+
+
+def image_solution(name: str, geometry: Geometry, s: ComplexArray) -> Solution:
+    """Over a perfect ground every formula is the method of images: both couplings are ln(D/d)."""
+    ideal = outer_pairs(geometry).ideal
+    return Solution(
+        series_impedance(geometry, s, np.tile(ideal, (len(s), 1))),
+        s[:, None, None] * capacitance(geometry, ideal),
+        warnings=(*validity.proximity(name, geometry), *validity.radiation(name, geometry, s)),
+    )
 
 
 def _with_layers(geometry: Geometry, outside: ComplexArray, coatings: RealArray) -> ComplexArray:

@@ -23,7 +23,7 @@ from ..earth.layered_earth import Admittivity, LayeredEarth, conduction
 from ..earth.pairs import Pairs
 from ..geometry import Geometry
 from ..parameters import DISPLACEMENT_ANGLE
-from .base import ThinWireMethod, capacitance, outer_pairs, series_impedance
+from .base import ThinWireMethod, capacitance, image_solution, outer_pairs, series_impedance
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +41,8 @@ class EarthReturn(ThinWireMethod):
 
     def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
         pairs, s = outer_pairs(geometry), problem.s
+        if geometry.perfect:
+            return image_solution(self.name, geometry, s)
         earth = geometry.earth(s, self.admittivity)
         correction = self.earth_term(pairs, earth)
         ideal = np.zeros_like(pairs.distance) if self.buried else pairs.ideal
@@ -91,10 +93,13 @@ class EarthReturn(ThinWireMethod):
         covered = (np.abs(direct) < geometry.reaches[outermost] * (1 - 1e-9)).any(axis=1)
         refuse_points(points[covered], self.name, "is inside a coating or a tube", "exact")
         image = places[:, None] - geometry.centres[outermost].conj()
-        earth = geometry.earth(upper(problem.s), self.admittivity)
         sources = geometry.enclosed[outermost] / (2 * math.pi)
         own = _radial(direct.real, direct.imag)
-        radial = own - self._returned(image, earth)
+        if geometry.perfect:
+            returned = _radial(image.real, image.imag) * np.ones_like(problem.s)[:, None, None, None]
+        else:
+            returned = self._returned(image, geometry.earth(upper(problem.s), self.admittivity))
+        radial = own - returned
         magnetic = np.stack([-radial[..., 1, :], radial[..., 0, :]], axis=-2) @ sources
         charges = sources @ capacitance(geometry, outer_pairs(geometry).ideal) / EPS0
         electric = (own - _radial(image.real, image.imag)) @ charges

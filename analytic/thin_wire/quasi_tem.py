@@ -20,7 +20,7 @@ from ..earth import closed_forms, sommerfeld
 from ..earth.layered_earth import LayeredEarth
 from ..earth.pairs import Pairs
 from ..geometry import Geometry
-from .base import ThinWireMethod, capacitance, outer_pairs, series_impedance
+from .base import ThinWireMethod, capacitance, image_solution, outer_pairs, series_impedance
 
 Definition = Literal["voltage", "potential-difference", "potential"]
 
@@ -63,6 +63,8 @@ class QuasiTem(ThinWireMethod):
 
     def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
         s = problem.s
+        if geometry.perfect:
+            return image_solution(self.name, geometry, s)
         impedance, maxwell = self._matrices(geometry, s, self.images)
         warnings = [*validity.proximity(self.name, geometry), *validity.radiation(self.name, geometry, s)]
         if self.images:

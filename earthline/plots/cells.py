@@ -15,7 +15,7 @@ from ..method import CellMap, Method, Progress
 from .currents import PICTURE_RTOL, Currents, cell_currents
 from .facets import facets, rim_weights
 from .section import METAL, draw_names, draw_outlines, region_colours
-from .style import new_figure, prefixed
+from .style import drawing, new_figure, prefixed
 from .views import (
     View,
     conductor_view,
@@ -75,6 +75,7 @@ def current_density(
     )
 
 
+@drawing
 def draw_mesh(currents: Currents) -> Figure:
     """`mesh`, for cells that are at hand."""
     case, cells = currents.case, currents.cells
@@ -95,6 +96,7 @@ def draw_mesh(currents: Currents) -> Figure:
     return figure
 
 
+@drawing
 def draw_density(currents: Currents) -> Figure:
     """`current_density`, for cells that are at hand."""
     case, cells = currents.case, currents.cells
@@ -102,7 +104,7 @@ def draw_density(currents: Currents) -> Figure:
     # The conductors' names come first, since one may be called "air".
     metal = np.isin(names, [conductor.name for conductor in case.conductors])
     soil = ~metal & (names != "air")
-    windows = [(view, soil) for view in _ground_views(currents) if case.ground is not None]
+    windows = [(view, soil) for view in _ground_views(currents) if case.ground and not case.ground.perfect]
     windows += [(view, metal) for view in _metal_views(currents) if (metal & _seen(cells, view)).any()]
     windows = windows or [(line_view(case), metal)]
     figure, panels = _panels(f"{currents.title}: current density, {currents.drive}", len(windows), (4.4, 3.7))

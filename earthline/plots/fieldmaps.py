@@ -15,7 +15,7 @@ from ..constants import MU0
 from ..lines.fields import Fields
 from .overlay import method_label, overlaid
 from .section import EARTHED_METAL, METAL
-from .style import Pens, fit_scale, hertz_text, new_figure, plain
+from .style import Pens, drawing, fit_scale, hertz_text, new_figure, plain
 
 _QUANTITIES = (("B", 1e6, "B (µT)"), ("E", 1e-3, "E (kV/m)"))
 # A second dimension with fewer points than this is drawn as a few profiles, not as a map.
@@ -23,6 +23,7 @@ _FEWEST_FOR_MAP = 6
 _MOST_PROFILES = 20
 
 
+@drawing
 def fields(answers: Fields | Iterable[Fields]) -> Figure:
     """RMS B and E: profiles with the methods overlaid, or for a grid a row of maps for each method.
 

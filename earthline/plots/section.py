@@ -16,7 +16,7 @@ from ..model import geometry
 from ..model.conductor import Conductor, Round
 from ..model.ground import Ground
 from ..model.soil import Soil
-from .style import new_figure, plain
+from .style import drawing, new_figure, plain
 from .views import View, bundle_view, conductor_view, line_view, whole_view
 
 METAL = "#c8682d"
@@ -29,6 +29,7 @@ _MOST_CLOSE_UPS = 4
 _VISIBLE = 0.015
 
 
+@drawing
 def cross_section(case: Case) -> Figure:
     """The terrain, layers, bodies and conductors to scale, with close-ups of bundles, tubes and bars."""
     views = _views(case)
@@ -154,6 +155,8 @@ def _key(case: Case) -> list[Patch | Line2D]:
 
 
 def _describe(soil: Soil) -> str:
+    if not soil.resistivity:
+        return "perfect conductor"
     return f"{soil.resistivity:.4g} Ω·m" + (f", {soil.law.name}" if soil.law else "")
 
 

@@ -20,9 +20,12 @@ from matplotlib.ticker import EngFormatter, NullLocator
 from matplotlib.typing import LineStyleType
 
 from ..arrays import RealArray
-from ..errors import InputError
+from ..errors import InputError, library_faults
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+drawing = library_faults("the picture cannot be drawn", "draw fewer things, or move those that all but touch")
+"""Decorates a function that draws."""
+
 _DASHES: tuple[LineStyleType, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (1, 3)))
 _PREFIXES = ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
 _MARKERS = "oxs+^dv"
@@ -151,6 +154,7 @@ def check_picture_path(path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path}: a picture's name must end in {', '.join(PICTURE_SUFFIXES)}")
 
 
+@drawing
 def render(figure: Figure, suffix: str) -> bytes:
     """The figure as the content of a file with this ending."""
     buffer = io.BytesIO()

@@ -103,7 +103,7 @@ def bundle_view(case: Case, bundle: str) -> View:
 
 def soil_view(case: Case, frequency: float) -> View | None:
     """The soil down to three skin depths; None if there is none, or `whole_view` shows as much of it."""
-    if case.ground is None:
+    if case.ground is None or case.ground.perfect:
         return None
     line = line_view(case)
     surface = float(case.ground.level(line.centre.real))
@@ -121,7 +121,7 @@ def soil_view(case: Case, frequency: float) -> View | None:
 
 def surface_view(case: Case, conductor: Conductor, frequency: float) -> View | None:
     """The soil's skin beneath a conductor; None unless it is too thin for `line_view`."""
-    if case.ground is None:
+    if case.ground is None or case.ground.perfect:
         return None
     s = np.array([2j * math.pi * frequency])
     depth = 1 / float(np.sqrt(s * MU0 * case.ground.layers[0].soil.admittivity(s)).real[0])

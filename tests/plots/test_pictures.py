@@ -11,6 +11,7 @@ import pytest
 from matplotlib.collections import PolyCollection, TriMesh
 from pytest import approx
 from scipy.special import iv
+from shapely.errors import GEOSException
 
 import earthline
 from earthline import InputError, lines, plots
@@ -208,3 +209,14 @@ def test_bad_input_writes_nothing(tmp_path, monkeypatch, capsys, arguments, mess
     assert run([verb, EXAMPLES / "line-22kv.toml", *options]) == 2
     assert message in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_fault_of_the_geometry_library_is_explained(monkeypatch):
+    def failing(*_):
+        raise GEOSException("TopologyException: side location conflict")
+
+    monkeypatch.setattr("earthline.model.geometry.ground_regions", failing)
+    wire = {"name": "a", "x": 0, "height": 9, "radius": 0.01, "conductivity": 3e7}
+    case = earthline.Case.from_dict({"frequencies": [50], "conductor": [wire], "ground": {"resistivity": 9}})
+    with pytest.raises(earthline.UnsupportedError, match="cannot be drawn, since two outlines coincide"):
+        plots.cross_section(case)
