@@ -16,7 +16,7 @@ from .accuracy import NOT_CONVERGED, meets, shortfall
 from .arrays import ComplexArray, RealArray
 from .atomic import write_atomically
 from .case import Case
-from .errors import InputError
+from .errors import InputError, library_faults
 from .method import Estimate, Solution
 from .reduction import Reduction
 from .tables.plain import aligned, html_table, tidy_csv
@@ -87,7 +87,7 @@ class Result:
         hertz = np.atleast_1d(np.asarray(frequency, dtype=float))
         series, shunt = np.asarray(Z, dtype=complex), np.asarray(Y, dtype=complex)
         if hertz.ndim != 1 or not len(hertz) or not (np.isfinite(hertz) & (hertz > 0)).all():
-            raise InputError("frequency: give a list of positive, finite numbers")
+            raise InputError("frequency: give a list of positive, finite numbers; for DC, take 1 mHz")
         size = len(conductors) if conductors is not None else series.shape[-1] if series.ndim else 1
         for label, matrices in (("Z", series), ("Y", shunt)):
             if matrices.shape != (len(hertz), size, size):
@@ -128,10 +128,12 @@ class Result:
         if self.case is None:
             raise InputError("reduce: this result has no case to say which conductors form a phase")
         reduction = Reduction.of(self.case, kind)
+        primitive = Solution(self.Z, self.Y, self.estimate, shunt_estimate=self.shunt_estimate)
+        with library_faults("this result cannot be reduced", "check its Z, or use the rows as they are"):
+            series, errors = reduction.series(self.Z), primitive.errors(reduction)
         matrices = Result.from_matrices(
-            self.frequency, reduction.series(self.Z), reduction.shunt(self.Y), reduction.names, self.method
+            self.frequency, series, reduction.shunt(self.Y), reduction.names, self.method
         )
-        errors = Solution(self.Z, self.Y, self.estimate, shunt_estimate=self.shunt_estimate).errors(reduction)
         converged, notes = meets(self.rtol, *errors), self.warnings
         if converged is None and self.converged is False:
             converged = False

@@ -20,6 +20,10 @@ Positions = Quantity | Iterable[Quantity]
 """One length, several, or text such as "0,2,4" or "-30:30:61" (from, to, points)."""
 
 MOST_POINTS = 250_000
+MATRIX_ADVICE = (
+    "check that Z and Y are those of a line, merge conductors that touch, or take fewer frequencies"
+)
+"""What to change when a library gives up on a line's matrices."""
 
 
 def positive(value: Quantity, kind: str, field: str) -> float:

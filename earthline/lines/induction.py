@@ -10,11 +10,11 @@ import numpy as np
 
 from ..arrays import ComplexArray, RealArray
 from ..case import Case
-from ..errors import InputError
+from ..errors import InputError, library_faults
 from ..result import Result
 from ..tables.columns import Column, Table, polar
 from . import loading
-from .arguments import Quantity, check_result, positive, unknown
+from .arguments import MATRIX_ADVICE, Quantity, check_result, positive, unknown
 from .base import LineQuantity
 
 
@@ -71,6 +71,7 @@ class Coupling(LineQuantity):
         return None if per_metre is None or self.length is None else per_metre * self.length
 
 
+@library_faults("the coupling cannot be found", MATRIX_ADVICE)
 def coupling(
     result: Result,
     victims: str | Sequence[str] | None = None,

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import ComplexArray, RealArray
+from ..errors import library_faults
 from ..result import Result
 from ..tables.columns import Column, Table
-from .arguments import Quantity, check_result, positive
+from .arguments import MATRIX_ADVICE, Quantity, check_result, positive
 from .base import LineQuantity
 from .telegrapher import pi_equivalent
 
@@ -18,6 +19,7 @@ from .telegrapher import pi_equivalent
 _ROUND_OFF = 1e-11
 
 
+@library_faults("the line has no nodal admittance", MATRIX_ADVICE)
 def nodal_admittance(result: Result, length: Quantity) -> ComplexArray:
     """The admittance matrix of a length of line in siemens, as [frequency, node, node].
 
@@ -77,6 +79,7 @@ class Passivity(LineQuantity):
         )
 
 
+@library_faults("passivity cannot be judged", MATRIX_ADVICE)
 def passivity(result: Result, length: Quantity) -> Passivity:
     """Whether a length of line absorbs power at each frequency, whatever the voltages at its ends."""
     check_result(result)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import ComplexArray, RealArray
-from ..errors import InputError
+from ..errors import InputError, library_faults
 from ..result import Result
 from ..tables.columns import Column, Table, polar
-from .arguments import Quantity, check_result, positive
+from .arguments import MATRIX_ADVICE, Quantity, check_result, positive
 from .base import LineQuantity
 from .mode_tracking import track
 from .nodal import Passivity, passivity
@@ -107,6 +107,7 @@ class Modes(LineQuantity):
         )
 
 
+@library_faults("the modes cannot be found", MATRIX_ADVICE)
 def modes(result: Result, length: Quantity | None = None) -> Modes:
     """The modes of a result's rows, each followed through the sweep, the most damped first."""
     check_result(result)

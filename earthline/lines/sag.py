@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,10 @@ CURVES = ("catenary", "parabola")
 
 @dataclass(frozen=True)
 class Span:
-    """A conductor that hangs `sag` below `tower_height` in the middle of `length`. Make one with `span`."""
+    """A conductor that hangs `sag` below `tower_height` in the middle of `length`, all in m.
+
+    `curve` is "catenary", the default, or "parabola". Make one with `span`.
+    """
 
     tower_height: float
     sag: float
@@ -29,20 +33,31 @@ class Span:
     curve: str = "catenary"
 
     def height(self, along: ArrayLike) -> RealArray:
-        """The height at each distance from a tower (Viet et al., eqs 26 and 28)."""
-        offset = np.asarray(along, dtype=float) / self.length - 0.5
-        if not (np.abs(offset) <= 0.5 + 1e-12).all():
-            raise InputError(f"along: must lie between the towers, from 0 to {self.length:g} m")
-        slack = self._slack()
+        """The height in m at each distance in m from a tower (Viet et al., eqs 26 and 28)."""
+        offset, slack = self._offset(along), self._slack
         rise = (np.sinh(slack * offset) / math.sinh(slack / 2)) ** 2 if slack else 4 * offset**2
         return np.asarray(self.tower_height - self.sag * (1 - rise))
 
-    @property
+    def slope(self, along: ArrayLike) -> RealArray:
+        """The derivative of `height`, in m/m, at each distance in m from a tower."""
+        offset, slack = self._offset(along), self._slack
+        rate = slack * np.sinh(2 * slack * offset) / math.sinh(slack / 2) ** 2 if slack else 8 * offset
+        return np.asarray(self.sag / self.length * rate)
+
+    @cached_property
     def mean_height(self) -> float:
-        """The mean over the span. Line constants use a parabola's, 2/3 of the sag below its ends."""
+        """The mean over the span in m. Line constants use a parabola's, 2/3 of the sag below its ends."""
         nodes, weights = np.polynomial.legendre.leggauss(20)
         return float(self.height(self.length * (nodes + 1) / 2) @ weights / 2)
 
+    def _offset(self, along: ArrayLike) -> RealArray:
+        """The distance from midspan, over the span."""
+        offset: RealArray = np.asarray(along, dtype=float) / self.length - 0.5
+        if not (np.abs(offset) <= 0.5 + 1e-12).all():
+            raise InputError(f"along: must lie between the towers, from 0 to {self.length:g} m")
+        return offset
+
+    @cached_property
     def _slack(self) -> float:
         """Half the span over the catenary's parameter δ (eq. 27); zero for a parabola."""
         from scipy.optimize import brentq
@@ -57,7 +72,7 @@ class Span:
 
 
 def span(tower_height: Quantity, sag: Quantity, length: Quantity, curve: str = "catenary") -> Span:
-    """A span whose `curve` is "catenary" or "parabola"."""
+    """A span of these lengths in m, whose `curve` is "catenary" (the default) or "parabola"."""
     if curve not in CURVES:
         raise unknown("curve", "curve", curve, CURVES)
     drop = parse_quantity(sag, "length", "sag")

@@ -13,14 +13,14 @@ import numpy as np
 from ..arrays import ComplexArray, RealArray
 from ..case import Case
 from ..constants import EPS0, MU0
-from ..errors import InputError, UnsupportedError
+from ..errors import InputError, UnsupportedError, library_faults
 from ..method import Method, Progress
 from ..reduction import Reduction
 from ..result import Result
 from ..solving import build_problem, checked, emit_warnings
 from ..tables.columns import Column, Table
 from ..units import parse_quantity
-from .arguments import Quantity, positive
+from .arguments import MATRIX_ADVICE, Quantity, positive
 from .base import LineQuantity
 from .laplace import Transform
 from .rational_fit import continued
@@ -113,20 +113,23 @@ def transient(
     size = len(line.rows if isinstance(line, Case) else line.conductors)
     transform, notes = _sampling(seconds, samples, metres, shape, size)
 
-    if isinstance(line, Result):
-        name, (impedance, admittance, caveats) = line.method, continued(line, transform.s)
-        converged = line.converged
-    else:
-        solver, problem = build_problem(
-            line, method, s=transform.s, rtol=rtol, reduce=reduce, progress=progress, settings=settings
+    with library_faults("the transient cannot be found", MATRIX_ADVICE):
+        if isinstance(line, Result):
+            name, (impedance, admittance, caveats) = line.method, continued(line, transform.s)
+            converged = line.converged
+        else:
+            solver, problem = build_problem(
+                line, method, s=transform.s, rtol=rtol, reduce=reduce, progress=progress, settings=settings
+            )
+            solution = checked(solver, problem, solver.solve(problem))
+            name, caveats, converged = solver.name, solution.warnings, problem.converged(solution)
+            impedance = problem.reduction.series(solution.impedance)
+            admittance = problem.reduction.shunt(solution.admittance)
+        _require_decay(name, transform.s, impedance, admittance)
+        spectrum = (
+            end_voltages(impedance, admittance, metres, near, far) * shape.transform(transform.s)[:, None]
         )
-        solution = checked(solver, problem, solver.solve(problem))
-        name, caveats, converged = solver.name, solution.warnings, problem.converged(solution)
-        impedance = problem.reduction.series(solution.impedance)
-        admittance = problem.reduction.shunt(solution.admittance)
-    _require_decay(name, transform.s, impedance, admittance)
-    spectrum = end_voltages(impedance, admittance, metres, near, far) * shape.transform(transform.s)[:, None]
-    at_near, at_far = np.split(transform.invert(spectrum), 2, axis=1)
+        at_near, at_far = np.split(transform.invert(spectrum), 2, axis=1)
     notes += [*caveats, *(_precursor(name, transform, metres, at_far) if isinstance(line, Case) else ())]
     answer = Transient(
         name,

@@ -16,12 +16,13 @@ _NOTEBOOK_ROWS = 30
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Names, or numbers in SI units. People are shown the numbers times `scale`, in `unit`."""
+    """Names, or numbers in SI units. People are shown the numbers times `scale`, in `unit` and `style`."""
 
     name: str
     values: Sequence[Any] | Array
     unit: str = ""
     scale: float = 1.0
+    style: str = ".6g"
 
     @property
     def heading(self) -> str:
@@ -29,7 +30,11 @@ class Column:
 
     def cells(self) -> list[str]:
         return [
-            "–" if value is None else value if isinstance(value, str) else f"{value * self.scale + 0.0:.6g}"
+            "–"
+            if value is None
+            else value
+            if isinstance(value, str)
+            else format(value * self.scale + 0.0, self.style)
             for value in self.values
         ]
 

@@ -99,10 +99,10 @@ def test_mean_height(wires):
     assert lines.span(30, 9, 300, "parabola").mean_height == approx(24) == case.conductors[0].y
 
 
-def test_fields_along_the_span_use_the_local_height(wires):
-    case = wires(("a", 0, 30, LOAD | {"sag": 12, "span": 400}))
-    fields = lines.field(case, "deri", x=[0, 9], along=[0, 100, 200], curve="parabola")
-    assert fields.along.tolist() == [0, 0, 100, 100, 200, 200]
+def test_fields_along_a_very_long_span_are_those_at_the_local_height(wires):
+    case = wires(("a", 0, 30, LOAD | {"sag": 12, "span": 4e8}))
+    fields = lines.field(case, "deri", x=[0, 9], along=[0, 1e8, 2e8], curve="parabola")
+    assert fields.along.tolist() == [0, 0, 1e8, 1e8, 2e8, 2e8]
     for k, height in enumerate([30, 21, 18]):
         level = lines.field(wires(("a", 0, height, LOAD)), "deri", x=[0, 9])
         assert fields.H[:, 2 * k : 2 * k + 2] == approx(level.H)
@@ -110,7 +110,7 @@ def test_fields_along_the_span_use_the_local_height(wires):
     with pytest.warns(EarthlineWarning, match="mean height"):
         lines.field(case, "deri", x=0)
     with pytest.raises(InputError, match="between the towers"):
-        lines.field(case, "deri", x=0, along=401)
+        lines.field(case, "deri", x=0, along=5e8)
 
 
 def test_a_field_needs_a_loading(wires):

@@ -128,3 +128,9 @@ def test_real_and_lossless_lines_are_passive(tower, lossless, length):
 def test_bad_lengths(lossless, length):
     with pytest.raises(InputError, match="length"):
         lines.nodal_admittance(lossless, length)
+
+
+@pytest.mark.parametrize("ask", [lines.passivity, lines.nodal_admittance])
+def test_a_singular_z_is_explained(constant_line, ask):
+    with pytest.raises(earthline.UnsupportedError, match=r"singular.*check that Z and Y"):
+        ask(constant_line(np.ones((2, 2)), np.eye(2)), 100)
