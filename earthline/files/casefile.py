@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..atomic import write_atomically
 from ..case import Case
 from ..errors import InputError
+from ..parsing.remarks import Remarks
 from ..parsing.spec import CASE_FORMAT
 from ..parsing.text import read_toml
 
 
 def load(path: str | os.PathLike[str]) -> Case:
-    """Read a case file. Any fault is an `InputError` that names the file and the field."""
-    data = read_toml(path)
+    """Read the case file at `path`. Any fault is an `InputError` that names the file and the field.
+
+    Surveys and soil tables are looked for beside it, and `case.notes` says what was read from each.
+    """
+    remarks = Remarks()
+    data = read_toml(path, remarks.warn)
     if {"case", "methods"} <= set(data):
         raise InputError(f"{path} is a study file, not a case; run it with `earthline study`")
     try:
-        return Case.from_dict(data, name=Path(path).stem, folder=Path(path).parent)
+        case = Case.from_dict(data, name=Path(path).stem, folder=Path(path).parent)
     except InputError as fault:
         raise InputError(f"{path}: {fault}") from None
+    return replace(case, warnings=(*remarks.warnings, *case.warnings))
 
 
 def case_text(case: Case, comments: Sequence[str] = ()) -> str:
@@ -38,7 +45,7 @@ def case_text(case: Case, comments: Sequence[str] = ()) -> str:
 
 
 def save_case(case: Case, path: str | os.PathLike[str]) -> None:
-    """Write a case file that needs no other file."""
+    """Write `case` to `path` as a case file, in SI numbers, that needs no other file."""
     write_atomically(path, case_text(case))
 
 

@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-import codecs
 import contextlib
 import os
 import re
 import tomllib
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import EarthlineWarning, InputError
 from . import limits
+from .code_pages import decode
 
-# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+Warn = Callable[[str], None]
+
 _ODD_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\ufeff": None, "\u200b": None})
 # tomllib needs time and memory that grow as the square of a dotted key's length.
 _ENDLESS_KEY = re.compile(
@@ -30,8 +24,12 @@ _ENDLESS_KEY = re.compile(
 )
 
 
-def read_text(path: str | os.PathLike[str], limit: int = limits.TEXT_BYTES) -> str:
-    """A file's text with "\\n" line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def _issue(message: str) -> None:
+    warnings.warn(message, EarthlineWarning, stacklevel=3)
+
+
+def read_text(path: str | os.PathLike[str], limit: int = limits.TEXT_BYTES, warn: Warn = _issue) -> str:
+    """A file's text with "\\n" line ends. `warn` is told if its code page had to be guessed."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not a {type(path).__name__}")
     data = bytearray()
@@ -49,15 +47,26 @@ def read_text(path: str | os.PathLike[str], limit: int = limits.TEXT_BYTES) -> s
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path} is a spreadsheet, a document or an archive; save it as plain text or CSV")
     try:
-        text = _decoded(data)
+        text, guessed = decode(data)
     except UnicodeError:
-        raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8") from None
+        raise InputError(f"{path} is not text in Unicode or in a known code page; save it as UTF-8") from None
+    if guessed:
+        sample = re.search(r"[A-Za-z]{0,10}[^\0-\x7f][\w ]{0,20}", text)
+        warn(
+            f"{path} is not in UTF-8, and its encoding is taken to be {guessed}"
+            f"{f', which gives {sample[0].strip()!r}' if sample else ''}; "
+            "save it as UTF-8 to be sure of its words"
+        )
     return re.sub(r"\r\r?\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 
-def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+def read_toml(path: str | os.PathLike[str], warn: Warn = _issue) -> dict[str, Any]:
     """A TOML file's tables. A fault is reported with the line that holds it."""
-    text = read_text(path)
+    doubts: list[str] = []
+    text = read_text(path, warn=doubts.append)
+    # A comment changes nothing, however it is read.
+    if doubts and not re.sub(r"""(?m)^[ \t]*#.*|#[^"'\n]*$""", "", text).isascii():
+        warn(doubts[0])
     if _ENDLESS_KEY.search(text):
         raise InputError(f"{path} has a key that is nested too deeply")
     try:
@@ -100,7 +109,7 @@ def named_files(path: Path) -> list[Path]:
     # A fault here is met again, and reported, when the case is loaded.
     found = []
     with contextlib.suppress(InputError):
-        for name in names(read_toml(path)):
+        for name in names(read_toml(path, lambda _: None)):
             found.append(find_file(name, path.parent))
     return found
 
@@ -114,24 +123,8 @@ def _entry(folder: Path, name: str) -> Path:
     return folder / (matches[0] if matches else name)
 
 
-def _decoded(data: bytearray) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding)
-    # With no mark, UTF-16 shows by the zero in every other byte.
-    start = data[:400]
-    for half, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
-        if half.count(0) > len(half) / 2:
-            return data.decode(encoding)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Byte by byte, since a file that two editors have saved may hold both encodings.
-        return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
-
-
 def _quoted_line(text: str, message: str) -> str:
-    """The line that a TOML error points at, with a hint for the usual slips."""
+    """The line that a TOML error points at, with a hint for the usual mistakes."""
     if not (place := re.search(r"at line (\d+)", message)):
         return ""
     line = text.split("\n")[int(place[1]) - 1].strip()[:120]
