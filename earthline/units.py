@@ -21,6 +21,7 @@ _PREFIXES = {"": 1.0, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _LENGTHS = {"m": 1.0, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "mil": 2.54e-5}
 _LENGTHS |= {"in": 0.0254, "inch": 0.0254, "ft": 0.3048, "feet": 0.3048, "kft": 304.8}
 _LENGTHS |= {"mi": 1609.344, "mile": 1609.344, "miles": 1609.344, "yd": 0.9144, "inches": 0.0254}
+_LENGTHS |= {"usft": 1200 / 3937, "kfeet": 304.8}
 _LENGTHS |= {"foot": 0.3048} | {
     prefix + word: factor
     for prefix, factor in (("", 1.0), ("milli", 1e-3), ("centi", 1e-2), ("kilo", 1e3))
@@ -46,7 +47,9 @@ _KINDS: Mapping[str, tuple[str | None, Mapping[str, float]]] = {
     "number": (None, {}),
     "angle": (
         None,
-        {"deg": 1.0, "°": 1.0, "degree": 1.0, "degrees": 1.0, "rad": _RADIAN, "mrad": _RADIAN / 1e3},
+        dict.fromkeys(("deg", "°", "degree", "degrees"), 1.0)
+        | dict.fromkeys(("rad", "rads", "radian", "radians"), _RADIAN)
+        | dict.fromkeys(("mrad", "mrads", "milliradian", "milliradians"), _RADIAN / 1e3),
     ),
     "frequency": (None, _prefixed("Hz") | {"GHz": 1e9, "hertz": 1.0, "kilohertz": 1e3, "megahertz": 1e6}),
     "length": ("m", _LENGTHS),
@@ -85,6 +88,28 @@ _LOOKALIKES = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "’": "'", "′": "'", "⋅": "·", "∙": "·", "•": "·", "μ": "u", "Ω": "ohm"}
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
 )
+# Other names for a unit, as survey programs and datasheets in Russian or Chinese write them.
+_SYNONYMS = {
+    re.compile(
+        r"(?i)\b(?:(?:u\.?s\.?[ _-]?(?:survey)?|survey)[ _-]?f(?:ee|oo)?t|f(?:ee|oo)?t[ _-]?us|sft)\b"
+    ): "usft",
+    re.compile(r"(?i)\b(?:int(?:ernational|l)?\.?[ _-]?|i)f(?:ee|oo)?t\b"): "ft",
+    re.compile(r"(?i)ohms?|ом|欧姆?"): "ohm",
+    re.compile(r"(?i)(?:\s|(?<=ohm)[-_])per[ _-]+"): "/",
+    re.compile("千米|公里"): "km",
+    re.compile("毫米"): "mm",
+    re.compile("米"): "m",
+    re.compile("Гц"): "Hz",
+    re.compile("См"): "S",
+    re.compile("мрад"): "mrad",
+    re.compile("град"): "deg",
+}
+_CYRILLIC = str.maketrans("мкМсАВ", "mkMcAV")
+# The length beneath a resistance may have a count, as in ohm/1000 ft. In US tables M is the Roman thousand.
+_PER_COUNT = re.compile(
+    r"(?P<top>[^/]+?) ?/ ?\(?(?:(?P<count>10*|1[,. ]000)|(?i:10\^3|(?:one |a )?thousand|[mk](?=[ .-]?[f'])))"
+    r"[ .-]?(?P<length>[^\d()]+?)\.?\)?"
+)
 # Words and small powers only, so that pint is never asked to work out 9**9**9.
 _PLAIN_UNIT = re.compile(r"[(]?[A-Za-z_]+(\^-?[0-9])?([ */()]+[A-Za-z_]+(\^-?[0-9])?)*[)]?")
 
@@ -93,7 +118,8 @@ def parse_quantity(value: object, kind: str, field: str = "value", *, positive: 
     """A number, or a text such as "15 mm", as a finite SI value. A fault names `field`.
 
     `kind` is "length", "time", "frequency", "angle", "voltage", "current", "resistance",
-    "resistance per length", "resistivity", "conductivity" or "number".
+    "resistance per length", "resistivity", "conductivity" or "number". A bare number is SI already, and an
+    angle is in degrees. With `positive`, false by default, zero and less are refused.
     """
     try:
         return to_si(value, kind, positive=positive)
@@ -166,6 +192,10 @@ def unit_factor(unit: str, kind: str) -> float:
     spelled, key = _spellings(unit)
     if key in table:
         return table[key]
+    if kind == "resistance per length" and (factor := _per_count(spelled)):
+        return factor
+    if re.search(r"(?i)\bm(?:ft|feet)\b", spelled):
+        raise ValueError(f"the unit {unit!r} is ambiguous; write kft for 1000 feet")
     # In the wrong letter case, a unit is read only where milli cannot be taken for mega.
     matches = [symbol for symbol in table if symbol.lower() == key.lower()]
     if len(matches) > 1 and key[0] == "M":
@@ -192,6 +222,18 @@ def scaled(number: Decimal, exponent: str, factor: float) -> float:
     return float(number.scaleb(int(exponent)) * Decimal(repr(factor)))
 
 
+def _per_count(unit: str) -> float | None:
+    """The SI value of a unit such as ohm/1000 ft or ohm/100 m; None if it is not of that form."""
+    if not (match := _PER_COUNT.fullmatch(unit)):
+        return None
+    count = int(re.sub(r"\D", "", match["count"] or "1000"))
+    length = "ft" if match["length"].lower() in ("'", "f") else match["length"]
+    try:
+        return unit_factor(match["top"], "resistance") / (count * unit_factor(length, "length"))
+    except ValueError:
+        return None
+
+
 def _from_text(text: str, kind: str) -> float:
     if not (parts := split_quantity(text)):
         raise ValueError(f"expected a finite number such as {_EXAMPLES[kind]}, not {reprlib.repr(text)}")
@@ -202,7 +244,10 @@ def _from_text(text: str, kind: str) -> float:
 @lru_cache(maxsize=256)
 def _spellings(unit: str) -> tuple[str, str]:
     """The unit in ASCII, and the same with no sign between its factors, as the tables have it."""
-    spelled = re.sub(r"(?i)ohms?", "ohm", _tidy(unit)).replace(" per ", "/")
+    spelled = _tidy(unit)
+    for pattern, symbol in _SYNONYMS.items():
+        spelled = pattern.sub(symbol, spelled)
+    spelled = spelled.translate(_CYRILLIC)
     return spelled, re.sub(r"[-·*.^ ()]", "", spelled)
 
 

@@ -11,7 +11,17 @@ from ..model.surface import Flat, Profile
 from ..model.surface_kinds import get_surface, surface_kinds
 from ..parsing.ground import Measurements
 from ..parsing.keys import Table
-from ..parsing.spec import BodySpec, CaseSpec, ConductorSpec, GroundSpec, LayerSpec, Sweep
+from ..parsing.spec import (
+    BodySpec,
+    CaseSpec,
+    ConductorSpec,
+    GroundSpec,
+    LayerSpec,
+    ProfileSpec,
+    SoilFileSpec,
+    SurveySpec,
+    Sweep,
+)
 
 Schema = dict[str, Any]
 
@@ -32,13 +42,21 @@ def case_schema() -> Schema:
         keys = definitions[soil.__name__]["properties"]
         keys["model"]["anyOf"] = [law, {"type": "object", "properties": {"name": law}, "required": ["name"]}]
         keys["table"]["anyOf"] = [{"type": "string"}, rows]
+        definitions[soil.__name__]["dependentRequired"] = {
+            key: ["table"] for key in SoilFileSpec.model_fields
+        }
     for table in (ConductorSpec, GroundSpec, LayerSpec, BodySpec):
         definitions[table.__name__]["dependentSchemas"] = _exclusions(table)
     definitions[ConductorSpec.__name__]["allOf"] = [
         _one_of("y", "height"),
-        _one_of("radius", "diameter", "width", "points", "strands"),
-        _one_of("conductivity", "resistivity", "gmr"),
+        {"anyOf": _one_of("radius", "diameter", "width", "points", "strands", "gmr")["oneOf"]},
+        _one_of("conductivity", "resistivity", "resistance"),
     ]
+    definitions[ConductorSpec.__name__]["dependentRequired"] = {
+        "gmr": ["resistance"],
+        "width": ["thickness"],
+        "thickness": ["width"],
+    }
     surfaces = [_surface(kind, definitions) for kind in (Flat.kind, *surface_kinds())]
     definitions[GroundSpec.__name__]["properties"]["surface"] = {"anyOf": surfaces}
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Earthline case"}
@@ -57,7 +75,13 @@ def _surface(kind: str, definitions: Schema) -> Schema:
     schema["properties"] = {"kind": {"const": kind}, **schema["properties"]}
     schema["required"] = ["kind", *schema.get("required", ())]
     if model is Profile:
-        schema["properties"]["file"] = {"type": "string", "description": "A CSV file of x and y"}
+        keys = _schema_of(ProfileSpec, definitions)["properties"]
+        keys["file"]["type"] = "string"
+        keys["origin"] |= {"items": {"type": ["number", "string"]}, "minItems": 2, "maxItems": 2}
+        keys["columns"] |= {"minItems": 2, "maxItems": 3}
+        keys["no_data"]["type"] = ["array", "number", "string"]
+        schema["properties"] = keys | schema["properties"]
+        schema["dependentRequired"] = {key: ["file"] for key in SurveySpec.model_fields}
         schema |= {"required": ["kind"], **_one_of("points", "file")}
     return schema
 

@@ -156,7 +156,7 @@ class MeasuredSoil(SoilLaw):
             if not (cmath.isfinite(resistivity) and resistivity.real > 0):
                 raise InputError(f"a soil table's resistivity needs a positive real part at {hertz:g} Hz")
             if index and hertz == rows[index - 1][0]:
-                raise InputError(f"a soil table has two rows for {hertz:g} Hz")
+                raise InputError(f"a soil table has two rows for {hertz:g} Hz; keep one, or their mean")
         object.__setattr__(self, "frequencies", tuple(row[0] for row in rows))
         object.__setattr__(self, "resistivities", tuple(row[1] for row in rows))
         object.__setattr__(self, "frequency_range", (rows[0][0], rows[-1][0]))

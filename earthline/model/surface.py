@@ -110,4 +110,7 @@ def check_corners(corners: Sequence[tuple[float, float]]) -> None:
     backwards[1:] |= (steps[1:, 0] == 0) & (steps[:-1, 0] == 0) & (steps[1:, 1] * steps[:-1, 1] < 0)
     if backwards.any():
         x, y = points[moved[backwards.argmax()] + 1]
-        raise ValueError(f"the profile doubles back at the point ({x:g}, {y:g}); x must run one way")
+        raise ValueError(
+            f"the profile doubles back at the point ({x:g}, {y:g}); x must run one way, "
+            "so put the points in order, and keep only one profile"
+        )

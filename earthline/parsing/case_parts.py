@@ -14,9 +14,11 @@ from ..model.conductor import Conductor
 from ..model.ground import Ground
 from . import limits
 from .conductors import build_conductors
-from .ground import build_ground
+from .ground import Files, build_ground
 from .keys import suggestion, validate
+from .phases import phase_warnings, phases
 from .placement import place
+from .remarks import Remarks
 from .spec import CaseSpec
 
 
@@ -41,12 +43,28 @@ def parse_case(data: Mapping[str, Any], folder: str | os.PathLike[str] | None = 
     entries = len(spec.frequencies) * count**2
     limits.check_count("frequencies", entries, limits.MATRIX_ENTRIES, "entries (frequencies × conductors²)")
     source = spec.model_dump(exclude_unset=True, exclude_none=True, exclude={"format"})
-    ground = build_ground(spec.ground, source["ground"], Path(folder or ".")) if spec.ground else None
-    conductors = [built for conductor in spec.conductor for built in build_conductors(conductor, ground)]
+    remarks = Remarks()
+    ground = (
+        build_ground(spec.ground, source["ground"], Files(Path(folder or "."), remarks))
+        if spec.ground
+        else None
+    )
+    labelled = zip(spec.conductor, phases(spec.conductor), strict=True)
+    conductors = [built for keys, phase in labelled for built in build_conductors(keys, phase, ground)]
     _check_names([conductor.name for conductor in spec.conductor])
     _check_names([conductor.name for conductor in conductors])
     _check_reference(spec, conductors)
-    return CaseParts(place(conductors, ground), tuple(spec.frequencies), ground, spec.reference, source)
+    warnings = [*remarks.warnings, *phase_warnings(spec.conductor)]
+    placed = place(conductors, ground, warnings.append)
+    return CaseParts(
+        placed,
+        tuple(spec.frequencies),
+        ground,
+        spec.reference,
+        source,
+        tuple(remarks.notes),
+        tuple(dict.fromkeys(warnings)),
+    )
 
 
 def _check_names(names: Sequence[str]) -> None:

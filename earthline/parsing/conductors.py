@@ -14,14 +14,16 @@ from ..model.conductor import EARTHED, Conductor, Datasheet, Insulation, Metal, 
 from ..model.ground import Ground
 from .spec import BundleSpec, ConductorSpec, CurrentSpec, StrandsSpec, VoltageSpec
 
+# The GMR of a solid, non-magnetic wire over its radius: 0.7788.
+SOLID_GMR = math.exp(-0.25)
 
-def build_conductors(spec: ConductorSpec, ground: Ground | None) -> list[Conductor]:
+
+def build_conductors(spec: ConductorSpec, phase: str, ground: Ground | None) -> list[Conductor]:
     """The conductor, or each one of its bundle, at its mean height along the span."""
     where = f"conductor {spec.name!r}"
     shape, material = _shape_and_material(spec, where)
     y = spec.y if spec.y is not None else (spec.height or 0.0) + (ground.top(spec.x) if ground else 0.0)
-    phase = spec.phase or spec.name
-    earthed = phase.lower() == EARTHED
+    earthed = phase == EARTHED
     offsets = _bundle_offsets(spec.bundle) if spec.bundle else [0j]
     coating = spec.insulation
     return [
@@ -31,7 +33,7 @@ def build_conductors(spec: ConductorSpec, ground: Ground | None) -> list[Conduct
             y=y - 2 * spec.sag / 3 + offset.imag,
             shape=shape,
             material=material,
-            phase=EARTHED if earthed else phase,
+            phase=phase,
             circuit=spec.circuit,
             insulation=Insulation(coating.thickness, coating.permittivity) if coating else None,
             sag=spec.sag,
@@ -66,17 +68,25 @@ def simple_polygon(points: Sequence[Sequence[float]], where: str) -> Polygon:
 
 def _shape_and_material(spec: ConductorSpec, where: str) -> tuple[Round | Polygon, Metal | Datasheet]:
     shape: Round | Polygon
-    metal = Metal(spec.sigma or 0.0, spec.permeability or 1.0)
+    if spec.gmr and spec.resistance:
+        return Round(spec.outer_radius or spec.gmr / SOLID_GMR), Datasheet(spec.gmr, spec.resistance)
     if spec.strands:
-        return _stranded(spec.strands, metal, where)
+        area = spec.strands.count * Round(spec.strands.diameter / 2).area
+        return _stranded(spec.strands, _metal(spec, area), where)
     if spec.outer_radius:
-        shape = Round(spec.outer_radius, spec.inner_radius or 0.0)
+        shape = Round(spec.outer_radius, spec.bore)
     elif spec.width and spec.thickness:
         x, y = spec.width / 2, spec.thickness / 2
         shape = Polygon(((-x, -y), (x, -y), (x, y), (-x, y)))
     else:
         shape = simple_polygon(spec.points or (), where)
-    return shape, Datasheet(spec.gmr, spec.resistance) if spec.gmr and spec.resistance else metal
+    return shape, _metal(spec, shape.area)
+
+
+def _metal(spec: ConductorSpec, area: float) -> Metal:
+    """The metal that is given, or the one that has the given DC resistance in this area."""
+    conductivity = 1 / (spec.resistance * area) if spec.resistance else spec.sigma
+    return Metal(conductivity or 0.0, spec.permeability or 1.0)
 
 
 def _stranded(strands: StrandsSpec, metal: Metal, where: str) -> tuple[Round, Datasheet]:

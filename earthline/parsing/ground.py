@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -20,10 +20,19 @@ from ..units import Frequency, Resistivity, SignedResistivity, parse_quantity
 from . import limits
 from .conductors import simple_polygon
 from .keys import Table, match_keys, validate
-from .spec import BodySpec, GroundSpec, LayerSpec, SoilSpec
+from .profiles import build_profile
+from .remarks import Remarks
+from .spec import BodySpec, GroundSpec, LayerSpec, ProfileSpec, SoilFileSpec, SoilSpec
 from .text import find_file
 
 Source = dict[str, Any]
+
+
+class Files(NamedTuple):
+    """Where the files of a case are looked for, and what has been said of them."""
+
+    folder: Path
+    remarks: Remarks
 
 
 class Measurements(Table):
@@ -35,23 +44,23 @@ class Measurements(Table):
     ]
 
 
-def build_ground(spec: GroundSpec, source: Source, folder: Path) -> Ground:
-    """The ground. Files that it names are looked for in `folder`."""
+def build_ground(spec: GroundSpec, source: Source, files: Files) -> Ground:
+    """The ground."""
     if spec.layer:
         layers = tuple(
-            _layer(layer, source["layer"][index], folder, index + 1, last=index + 1 == len(spec.layer))
+            _layer(layer, source["layer"][index], files, index + 1, last=index + 1 == len(spec.layer))
             for index, layer in enumerate(spec.layer)
         )
     else:
-        layers = (Layer(_soil(spec, source, folder, "ground")),)
+        layers = (Layer(_soil(spec, source, files, "ground")),)
     bodies = tuple(
-        _body(body, source["body"][index], folder, f"ground.body {index + 1}")
+        _body(body, source["body"][index], files, f"ground.body {index + 1}")
         for index, body in enumerate(spec.body)
     )
     _check_perfect(Ground(layers, Flat(), bodies))
     if spec.surface is None:
         return Ground(layers, Flat(), bodies)
-    surface, source["surface"] = _surface(spec.surface, folder)
+    surface, source["surface"] = _surface(spec.surface, files)
     ground = Ground(layers, surface, bodies)
     _check_shape(ground)
     return ground
@@ -73,25 +82,32 @@ def _check_perfect(ground: Ground) -> None:
         )
 
 
-def _layer(spec: LayerSpec, source: Source, folder: Path, number: int, *, last: bool) -> Layer:
+def _layer(spec: LayerSpec, source: Source, files: Files, number: int, *, last: bool) -> Layer:
     where = f"ground.layer {number}"
     if last and spec.thickness:
         raise InputError(f"{where}, thickness: the last layer goes down for ever, and so has none")
     if not last and not spec.thickness:
         raise InputError(f"{where}, thickness: is missing; only the last layer has none")
-    return Layer(_soil(spec, source, folder, where), spec.thickness)
+    return Layer(_soil(spec, source, files, where), spec.thickness)
 
 
-def _body(spec: BodySpec, source: Source, folder: Path, where: str) -> Body:
-    soil = _soil(spec, source, folder, where)
+def _body(spec: BodySpec, source: Source, files: Files, where: str) -> Body:
+    soil = _soil(spec, source, files, where)
     if spec.points:
         return Body(soil, simple_polygon(spec.points, where))
     return Body(soil, Round(spec.radius or (spec.diameter or 0.0) / 2), spec.x or 0.0, spec.y or 0.0)
 
 
-def _soil(spec: SoilSpec, source: Source, folder: Path, where: str) -> Soil:
+def _soil(spec: SoilSpec, source: Source, files: Files, where: str) -> Soil:
+    given = {key: source.pop(key) for key in SoilFileSpec.model_fields if key in source}
+    if given and not isinstance(spec.table, str):
+        raise InputError(
+            f'{where}, {next(iter(given))}: says how to read a file; remove it, or give table = "soil.csv"'
+        )
+    if given:
+        source["read_with"] = source.get("read_with", {}) | given
     if spec.table is not None:
-        return _measured_soil(spec.table, source, folder, where)
+        return _measured_soil(spec.table, source, files, where)
     if spec.sigma is None:
         raise InputError(f"{where}: give resistivity or conductivity")
     if spec.sigma == math.inf and (spec.model is not None or spec.permittivity is not None):
@@ -122,12 +138,15 @@ def _law(model: object, source: Source, where: str) -> SoilLaw:
     return law
 
 
-def _measured_soil(table: object, source: Source, folder: Path, where: str) -> Soil:
+def _measured_soil(table: object, source: Source, files: Files, where: str) -> Soil:
     from ..model.soil_laws import MeasuredSoil
-    from .surveys import read_soil_table
+    from .tabular.soil_tables import read_soil_table
 
     try:
-        rows = read_soil_table(find_file(table, folder)) if isinstance(table, str) else table
+        rows = table
+        if isinstance(table, str):
+            options = validate(SoilFileSpec, source.get("read_with", {}))
+            rows = read_soil_table(find_file(table, files.folder), options, files.remarks)
         ordered = sorted(set(validate(Measurements, {"table": rows}).table))
         resistivities = tuple(complex(real, imaginary) for _, real, imaginary in ordered)
         law = MeasuredSoil(tuple(row[0] for row in ordered), resistivities)
@@ -137,37 +156,22 @@ def _measured_soil(table: object, source: Source, folder: Path, where: str) -> S
     return Soil((1 / resistivities[0]).real, law=law)
 
 
-def _surface(table: Mapping[str, Any], folder: Path) -> tuple[Surface, Source]:
+def _surface(table: Mapping[str, Any], files: Files) -> tuple[Surface, Source]:
     kinds = [value for key, value in table.items() if key.strip().lower() == "kind"]
     if not kinds or not isinstance(kinds[0], str):
         raise InputError(f"ground.surface.kind: give one of {', '.join(surface_kinds())}")
     try:
         model = Flat if kinds[0].strip().lower() == Flat.kind else get_surface(kinds[0])
         fields = [field.alias or name for name, field in model.model_fields.items()]
-        keys = match_keys(table, ["kind", *fields, *(["file"] if model is Profile else [])])
+        keys = match_keys(table, ["kind", *(ProfileSpec.model_fields if model is Profile else fields)])
     except ValueError as fault:
         raise InputError(f"ground.surface: {fault}") from None
     del keys["kind"]
     if model is Profile:
-        keys = {"points": _profile_points(keys, folder)}
+        profile, source = build_profile(keys, files.folder, "ground.surface", files.remarks)
+        return profile, {"kind": kinds[0].strip(), **source}
     surface = validate(model, keys, "ground.surface")
     return surface, {"kind": kinds[0].strip(), **surface.model_dump(mode="json", by_alias=True)}
-
-
-def _profile_points(keys: Mapping[str, Any], folder: Path) -> object:
-    if ("file" in keys) == ("points" in keys):
-        raise InputError("ground.surface: a profile needs either points or file")
-    points = keys.get("points")
-    if "file" in keys:
-        from .surveys import read_profile
-
-        try:
-            points = read_profile(find_file(str(keys["file"]), folder))
-        except InputError as fault:
-            raise InputError(f"ground.surface.file: {fault}") from None
-    if isinstance(points, Sized):
-        limits.check_count("ground.surface.points", len(points), limits.PROFILE_POINTS, "profile points")
-    return points
 
 
 def _check_shape(ground: Ground) -> None:

@@ -5,7 +5,7 @@ Round conductors over level ground need only arithmetic; anything else goes to `
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,13 +13,29 @@ import numpy as np
 from ..errors import InputError
 from ..model.conductor import Conductor, Polygon, Round
 from ..model.ground import Ground
+from . import contacts
+
+Holders = dict[str, list[Conductor]]
+"""For each conductor the tubes around it, innermost first."""
+Clearance = Callable[[Conductor], tuple[float, bool, str]]
+"""The gap to the nearest boundary, whether the conductor is within the ground, and that boundary."""
 
 
-def place(conductors: Sequence[Conductor], ground: Ground | None) -> tuple[Conductor, ...]:
-    """The conductors with `inside` and `buried` set. An impossible arrangement is refused."""
-    holders = _holders(conductors)
-    outermost = [conductor for conductor in conductors if not holders[conductor.name]]
-    buried = _buried(outermost, ground) if ground else set()
+def place(
+    conductors: Sequence[Conductor], ground: Ground | None, warn: Callable[[str], None] = lambda _: None
+) -> tuple[Conductor, ...]:
+    """The conductors with `inside` and `buried` set, and a gap at each contact; or a refusal."""
+    holders, hairs = _arrangement(conductors)
+    buried: set[str] = set()
+    if ground:
+        clearance = _clearance(conductors, ground)
+        if (rested := _rested(conductors, holders, clearance)) != list(conductors):
+            conductors = rested
+            holders, hairs = _arrangement(conductors)
+        buried = _buried([c for c in conductors if not holders[c.name]], ground, clearance)
+    if hairs:
+        warn(_contact_warning(conductors, hairs))
+        conductors = [_opened(conductor, holders[conductor.name], hairs) for conductor in conductors]
     return tuple(
         replace(
             conductor,
@@ -39,12 +55,13 @@ def _bore(conductor: Conductor) -> float:
     return conductor.shape.inner_radius if isinstance(conductor.shape, Round) else 0.0
 
 
-def _holders(conductors: Sequence[Conductor]) -> dict[str, list[Conductor]]:
-    """For each conductor the tubes around it, innermost first."""
+def _arrangement(conductors: Sequence[Conductor]) -> tuple[Holders, dict[str, float]]:
+    """The tubes around each conductor, and the hair that each one which touches another must give up."""
     centres = np.array([conductor.centre for conductor in conductors])
     reaches = np.array([conductor.reach + _slack(conductor) for conductor in conductors])
     near = np.abs(centres[:, None] - centres) <= reaches[:, None] + reaches
-    holders: dict[str, list[Conductor]] = {conductor.name: [] for conductor in conductors}
+    holders: Holders = {conductor.name: [] for conductor in conductors}
+    hairs: dict[str, float] = {}
     for row, column in np.argwhere(np.triu(near, 1)):
         first, second = conductors[row], conductors[column]
         inner, outer = sorted((first, second), key=_bore)
@@ -52,10 +69,55 @@ def _holders(conductors: Sequence[Conductor]) -> dict[str, list[Conductor]]:
         slack = _slack(first, second)
         coated = inner.coating if room > gap else first.coating + second.coating
         if max(gap, room) < -slack or (max(gap, room) <= slack and not coated):
-            raise InputError(_collision(first, second, overlap=max(gap, room) < -slack))
+            hair = None if coated else _hair(inner, outer, inside=room > gap)
+            if hair is None or not contacts.in_parallel(first, second):
+                raise InputError(
+                    _collision(first, second, touch=hair is not None and max(gap, room) >= -slack)
+                )
+            hairs[inner.name] = max(hairs.get(inner.name, 0.0), hair)
+            hairs[outer.name] = max(hairs.get(outer.name, 0.0), 0.0 if room > gap else hair)
         if room > gap:
             holders[inner.name].append(outer)
-    return {name: sorted(tubes, key=_bore) for name, tubes in holders.items()}
+    return {name: sorted(tubes, key=_bore) for name, tubes in holders.items()}, hairs
+
+
+def _hair(inner: Conductor, outer: Conductor, *, inside: bool) -> float | None:
+    """The fraction of their size that parts two bare metals; None if they overlap by more than rounding."""
+    sizes = [contacts.size(inner)] if inside else [contacts.size(inner), contacts.size(outer)]
+    if isinstance(inner.shape, Round) and isinstance(outer.shape, Round):
+        overlap = max(-(_room(inner, outer) if inside else _gap(inner, outer)), 0.0)
+        fills = inside and inner.reach > 0.9 * _bore(outer)
+        hair = contacts.ring_gap(inner, outer) if fills else contacts.METAL_GAP
+        return hair + overlap / sum(sizes) if overlap <= contacts.ROUNDING * min(sizes) else None
+    # Polygons that overlap are no distance apart, so the depth is found by trial.
+    for excess in (0.0, *contacts.ROUNDING / 2.0 ** np.arange(5, -1, -1)):
+        hair = contacts.METAL_GAP + float(excess) * min(sizes) / max(sizes)
+        smaller = contacts.pared(inner, hair)
+        gap = _room(smaller, outer) if inside else _gap(smaller, contacts.pared(outer, hair))
+        if gap > contacts.METAL_GAP * min(sizes) / 2:
+            return hair
+    return None
+
+
+def _opened(conductor: Conductor, tubes: Sequence[Conductor], hairs: dict[str, float]) -> Conductor:
+    """The conductor less its own hair. It shrinks with each tube around it, which changes nothing inside."""
+    if hair := hairs.get(conductor.name):
+        conductor = contacts.pared(conductor, hair)
+    for tube in tubes:
+        if hair := hairs.get(tube.name):
+            conductor = contacts.scaled(conductor, 1 - hair, tube.centre)
+    return conductor
+
+
+def _contact_warning(conductors: Sequence[Conductor], hairs: dict[str, float]) -> str:
+    names = [repr(conductor.name) for conductor in conductors if conductor.name in hairs]
+    return (
+        f"conductors {', '.join(names[:8])}{', …' if len(names) > 8 else ''} touch, "
+        "and are solved with a small gap "
+        f"({max(hairs.values()):.1g} of their size), so the capacitance between them means nothing unless "
+        "the "
+        "result is reduced to phases"
+    )
 
 
 def _gap(first: Conductor, second: Conductor) -> float:
@@ -78,30 +140,69 @@ def _room(inner: Conductor, tube: Conductor) -> float:
     return _bore(tube) - abs(offset) - inner.reach
 
 
-def _collision(first: Conductor, second: Conductor, *, overlap: bool) -> str:
-    fault = "overlap" if overlap else "touch or overlap, and bare metal needs a gap"
-    pair = f"conductors {first.name!r} and {second.name!r} {fault}"
+def _collision(first: Conductor, second: Conductor, *, touch: bool) -> str:
+    pair = f"conductors {first.name!r} and {second.name!r}"
+    if touch:
+        return (
+            f"{pair} touch or overlap, and bare metals of different phases need a gap; "
+            "move them apart, give one insulation, or give both the same phase and circuit"
+        )
     if first.bundle is not None and first.bundle == second.bundle:
-        return f"{pair}; widen bundle.spacing"
+        return f"{pair} overlap; widen bundle.spacing"
     distance = abs(first.centre - second.centre)
-    return f"{pair}: their positions are {distance:g} m apart; check x, y or height, and the radius or size"
+    return (
+        f"{pair} overlap: their positions are {distance:g} m apart; "
+        "check x, y or height, and the radius or size"
+    )
 
 
-def _buried(conductors: Sequence[Conductor], ground: Ground) -> set[str]:
-    """The names of those that lie in the soil or in a body."""
+def _clearance(conductors: Sequence[Conductor], ground: Ground) -> Clearance:
     level = ground.flat_level
-    terrain = None
     if level is None or ground.bodies or any(isinstance(c.shape, Polygon) for c in conductors):
         from .clearance import Terrain
 
-        terrain = Terrain(ground)
+        return Terrain(ground).clearance
+    return lambda wire: (abs(wire.y - level) - wire.reach, wire.y < level, "the ground surface")
 
-    def clearance(conductor: Conductor) -> tuple[float, bool, str]:
-        if terrain is not None:
-            return terrain.clearance(conductor)
-        height = conductor.y - (level or 0.0)
-        return abs(height) - conductor.reach, height < 0, "the ground surface"
 
+def _lift(conductor: Conductor, clearance: Clearance) -> float | None:
+    """How far a conductor that meets the ground must rise to rest on it; None if it is in too deep."""
+    low, high = 0.0, 4 * conductor.reach
+
+    def clear(rise: float) -> bool:
+        gap, below, _ = clearance(replace(conductor, y=conductor.y + rise))
+        return gap >= 0 and not below
+
+    if not clear(high):
+        return None
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (low, middle) if clear(middle) else (middle, high)
+    return high
+
+
+def _rested(conductors: Sequence[Conductor], holders: Holders, clearance: Clearance) -> list[Conductor]:
+    """The conductors, with each coated one that lies on the ground a hair's breadth clear of it."""
+    rises = {}
+    for conductor in conductors:
+        if holders[conductor.name] or conductor.insulation is None or conductor.sag:
+            continue
+        gap, below, _ = clearance(conductor)
+        if below or not -contacts.ROUNDING * conductor.reach <= gap <= _slack(conductor):
+            continue
+        rise = 0.0 if gap >= -_slack(conductor) else _lift(conductor, clearance)
+        if rise is not None and rise <= 10 * contacts.ROUNDING * conductor.reach:
+            rises[conductor.name] = rise
+    rested = []
+    for conductor in conductors:
+        carrier = (holders[conductor.name] or [conductor])[-1]
+        moved = replace(conductor, y=conductor.y + rises.get(carrier.name, 0.0))
+        rested.append(contacts.thinned(moved, 3 * _slack(moved)) if conductor.name in rises else moved)
+    return rested
+
+
+def _buried(conductors: Sequence[Conductor], ground: Ground, clearance: Clearance) -> set[str]:
+    """The names of those that lie in the soil or in a body."""
     buried = set()
     for conductor in conductors:
         where = f"conductor {conductor.name!r}"
@@ -110,11 +211,16 @@ def _buried(conductors: Sequence[Conductor], ground: Ground) -> set[str]:
             gap, below, _ = clearance(lowest)
             if below or gap <= _slack(conductor):
                 raise InputError(
-                    f"{where}, sag: at mid-span it hangs at y = {lowest.y:g} m, and so touches the ground"
+                    f"{where}, sag: at mid-span it hangs at y = {lowest.y:g} m, and so touches the ground; "
+                    "raise it, or lessen its sag"
                 )
         gap, below, obstacle = clearance(conductor)
         if gap <= _slack(conductor):
-            raise InputError(f"{where} touches or crosses {obstacle}; change its height or y to clear it")
+            remedy = "change its height or y to clear it"
+            if conductor.insulation and not conductor.bundle and (rise := _lift(conductor, clearance)):
+                height = conductor.y + rise - ground.top(conductor.x)
+                remedy += f", or to lay it on the ground give height = {height:.6g}"
+            raise InputError(f"{where} touches or crosses {obstacle}; {remedy}")
         if below and ground.perfect:
             raise InputError(
                 f"{where} is buried in a perfect ground (resistivity = 0); "

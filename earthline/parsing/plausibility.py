@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
-from ..model.conductor import Conductor, Datasheet, Round
+from ..model.conductor import Conductor, Round
 from ..model.ground import Ground
+from ..model.surface import Profile
 from .case_parts import CaseParts
 
 _SI = "a bare number is in SI units"
+# In Ω·m: silver on a cold day, and twice nichrome, the poorest metal that is drawn into wire.
+_BEST_METAL, _POOREST_METAL = 1.3e-8, 2e-6
+# In metres beyond a profile's end: conductors are far from it at the first, and never within the second.
+_FAR, _NEAR = 100.0, 15.0
 
 
 def plausibility_warnings(case: CaseParts) -> tuple[str, ...]:
     """A warning for each value that is almost surely not what was meant."""
-    found = [
-        f"conductor {conductor.bundle or conductor.name!r}: {warning}"
-        for conductor in case.conductors
-        for warning in (*_size_warnings(conductor, case.ground), *_material_warnings(conductor))
-    ]
+    tables = {keys["name"]: keys for keys in case.source["conductor"]}
+    found = []
+    for conductor in case.conductors:
+        keys = tables[conductor.bundle or conductor.name]
+        material = _resistance_warnings(conductor, keys) if "resistance" in keys else _metal_warnings(keys)
+        warnings = (*_size_warnings(conductor, case.ground), *material, *_permeability_warnings(keys))
+        found += [f"conductor {keys['name']!r}: {warning}" for warning in warnings]
     found += _bundle_warnings(case)
     found += _phase_warnings(case)
     found += _loading_warnings(case)
     if case.ground:
         found += _ground_warnings(case.ground)
+        found += _profile_warnings(case, case.ground)
     if max(case.frequencies) > 1e9:
         found.append(f"frequencies: {max(case.frequencies):g} Hz is far above what any method here covers")
     return tuple(dict.fromkeys(found))
@@ -49,25 +59,40 @@ def _size_warnings(conductor: Conductor, ground: Ground | None) -> Iterator[str]
         yield f"a height of {height:.3g} m is very far from the surface; {_SI}"
 
 
-def _material_warnings(conductor: Conductor) -> Iterator[str]:
-    material = conductor.material
-    if isinstance(material, Datasheet):
-        if material.gmr > conductor.shape.reach:
-            yield f"its gmr ({material.gmr:g} m) is larger than its radius ({conductor.shape.reach:g} m)"
-        # Nichrome, the poorest metal drawn into wire, has 1.1e-6 Ω·m.
-        if material.resistance * conductor.shape.area > 2e-6:
-            yield (
-                f"a resistance of {material.resistance:g} Ω/m is very high for a wire of its size; {_SI}, "
-                f'so ohms per kilometre are written "{material.resistance:g} ohm/km"'
-            )
-        return
-    if material.conductivity < 1e5:
+def _resistance_warnings(conductor: Conductor, keys: Mapping[str, Any]) -> Iterator[str]:
+    resistance, radius, area = keys["resistance"], conductor.shape.reach, conductor.shape.area
+    if "gmr" in keys and not keys.keys() & {"radius", "diameter"}:
         yield (
-            f"a conductivity of {material.conductivity:g} S/m "
-            f"(resistivity {1 / material.conductivity:g} Ω·m) is far below that of any metal; {_SI}"
+            f"it has no radius, so gmr/0.7788 = {1e3 * radius:.4g} mm is taken, as for a solid wire; "
+            "Z does not depend on that, but C does, so give its radius or diameter"
         )
-    if material.permeability < 0.9:
-        yield f"a permeability of {material.permeability:g} is below that of any metal; it is relative to μ0"
+    elif keys.get("gmr", 0) > keys.get("radius", keys.get("diameter", math.inf) / 2):
+        yield f"its gmr ({keys['gmr']:g} m) is larger than its radius ({radius:g} m); check their units"
+    if resistance * area > _POOREST_METAL:
+        remedy = f'{_SI}, so ohms per kilometre are written "{resistance:g} ohm/km"'
+        if resistance * area < 1e3 * _BEST_METAL:
+            remedy = "check the units of both"
+        yield f"a resistance of {resistance:g} Ω/m is very high for a wire of its size; {remedy}"
+    if resistance * area < _BEST_METAL:
+        yield (
+            f"a resistance of {1e3 * resistance:g} Ω/km is too low for a wire of its size, which in solid "
+            f"copper would have {1e3 / (5.8e7 * area):.3g} Ω/km; check the units of both, and that the "
+            "resistance is one wire's and not a bundle's"
+        )
+
+
+def _metal_warnings(keys: Mapping[str, Any]) -> Iterator[str]:
+    conductivity = keys.get("conductivity") or 1 / keys["resistivity"]
+    if conductivity < 1e5:
+        yield (
+            f"a conductivity of {conductivity:g} S/m "
+            f"(resistivity {1 / conductivity:g} Ω·m) is far below that of any metal; {_SI}"
+        )
+
+
+def _permeability_warnings(keys: Mapping[str, Any]) -> Iterator[str]:
+    if (permeability := keys.get("permeability", 1)) < 0.9:
+        yield f"a permeability of {permeability:g} is below that of any metal; it is relative to μ0"
 
 
 def _bundle_warnings(case: CaseParts) -> Iterator[str]:
@@ -104,10 +129,36 @@ def _ground_warnings(ground: Ground) -> Iterator[str]:
                 "or sea; check that resistivity and conductivity are not swapped"
             )
         if any(value.imag > 0 for value in getattr(layer.soil.law, "resistivities", ())):
-            yield f"{where}, table: the imaginary part is positive, but that of real soil is negative"
+            yield (
+                f"{where}, table: the imaginary part is positive, but that of real soil is negative; "
+                "change its sign"
+            )
     heights = ground.skyline[:, 1]
     if ground.interfaces and (heights.min() > 0 or heights.max() < ground.interfaces[0]):
         yield (
             f"ground.layer: thicknesses are measured down from y = 0, but the surface lies between "
             f"y = {heights.min():g} and {heights.max():g} m; to measure from the surface, shift it to 0"
+            + (" with origin" if isinstance(ground.surface, Profile) else "")
+        )
+
+
+def _profile_warnings(case: CaseParts, ground: Ground) -> Iterator[str]:
+    if not isinstance(ground.surface, Profile) or ground.flat_level is not None:
+        return
+    x, y = ground.skyline.T
+    gap = min(max(x[0] - conductor.x, conductor.x - x[-1]) for conductor in case.conductors)
+    # A step or a bank that is drawn with two points has no ends to speak of: it is meant to be level beyond.
+    if gap > (min(_FAR, max(x[-1] - x[0], _NEAR)) if len(set(x)) > 2 else _FAR):
+        surface = case.source["ground"]["surface"]
+        first = surface["points"][0]
+        yield (
+            f"ground.surface: the conductors lie {gap:.6g} m beyond the end of the profile, which runs from "
+            f"x = {x[0]:.7g} to {x[-1]:.7g} m, so the ground beneath them is level; check its unit, "
+            "or name the "
+            f"point of the survey that lies at x = 0, as in origin = [{first[0]:.7g}, {first[1]:.6g}]"
+        )
+    if np.ptp(y) > 9000:
+        yield (
+            f"ground.surface: a relief of {np.ptp(y):g} m is more than any on earth; "
+            "check the unit, and remove any point that marks missing data"
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import reprlib
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
@@ -22,11 +23,23 @@ from ..units import (
     Voltage,
     quantity_schema,
     to_si,
+    unit_factor,
 )
 from . import limits
-from .keys import FormatVersion, KeyGroups, Name, OneOrMany, Table, Whole
+from .keys import FormatVersion, KeyGroups, Name, OneOrMany, Table, Whole, match_keys
 
 CASE_FORMAT = 1
+_READ_WITH = "In a saved case: how its file was read, and so how a study reads another in its place"
+SOIL_COLUMNS = (
+    "frequency",
+    "real",
+    "imag",
+    "magnitude",
+    "phase",
+    "resistivity",
+    "conductivity",
+    "permittivity",
+)
 
 
 def _not_negative(value: float) -> float:
@@ -49,6 +62,48 @@ def _soil_conductivity(value: object) -> float:
     if isinstance(value, float) and value == math.inf:
         raise ValueError("must be finite; for a perfect ground write resistivity = 0")
     return to_si(value, "conductivity", positive=True)
+
+
+def _column(value: object) -> int | str:
+    if isinstance(value, bool) or not isinstance(value, int | str) or not str(value).strip():
+        raise ValueError(f"expected a column's heading in quotes, or its number, not {reprlib.repr(value)}")
+    if isinstance(value, int) and value < 1:
+        raise ValueError(f"columns are numbered from 1, not {value}")
+    return value
+
+
+def _soil_columns(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {role: _column(column) for role, column in match_keys(value, SOIL_COLUMNS).items()}
+    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
+        raise ValueError(
+            "give two or three columns, frequency first, or { frequency = 1, real = 2, imag = 3 }"
+        )
+    return [_column(column) for column in value]
+
+
+def _survey_columns(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
+        raise ValueError("give [distance, elevation] or [easting, northing, elevation], by heading or number")
+    return [_column(column) for column in value]
+
+
+def _origin(value: object) -> object:
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
+        raise ValueError("give [x, y]: the distance along the survey, and the elevation")
+    return list(value)
+
+
+def _marks(value: object) -> object:
+    marks = list(value) if isinstance(value, list | tuple) else [value]
+    if any(isinstance(mark, bool) or not isinstance(mark, int | float | str) for mark in marks):
+        raise ValueError(f"expected a number or a text, or a list of them, not {reprlib.repr(value)}")
+    # JSON has no NaN or infinity.
+    return [str(mark) if isinstance(mark, float) and not math.isfinite(mark) else mark for mark in marks]
+
+
+def _unit_of(kind: str) -> AfterValidator:
+    return AfterValidator(lambda unit: unit if unit_factor(unit, kind) else None)
 
 
 NotNegative = AfterValidator(_not_negative)
@@ -132,11 +187,13 @@ class ConductorSpec(Conducting):
     exclusive = (
         ("y", "height"),
         ("radius", "diameter", "width", "points", "strands"),
+        ("inner_radius", "inner_diameter"),
         ("conductivity", "resistivity", "resistance"),
         ("conductivity", "resistivity", "gmr"),
         ("permeability", "gmr"),
         ("strands", "gmr"),
         ("inner_radius", "gmr"),
+        ("inner_diameter", "gmr"),
     )
 
     name: Name
@@ -146,12 +203,15 @@ class ConductorSpec(Conducting):
     radius: PositiveLength | None = None
     diameter: PositiveLength | None = None
     inner_radius: Annotated[Length, NotNegative] | None = Field(None, description="Makes a tube")
+    inner_diameter: Annotated[Length, NotNegative] | None = Field(None, description="Makes a tube")
     width: PositiveLength | None = Field(None, description="A rectangle's extent in x")
     thickness: PositiveLength | None = Field(None, description="A rectangle's extent in y")
     points: Outline | None = Field(None, description="A polygon's corners, relative to the position")
     permeability: Ratio | None = Field(None, description="Relative; 1 unless given")
     gmr: PositiveLength | None = Field(None, description="A datasheet wire's geometric mean radius")
-    resistance: ResistancePerLength | None = Field(None, description="A datasheet wire's, per length")
+    resistance: ResistancePerLength | None = Field(
+        None, description="Per length: a datasheet wire's, or with no gmr a metal's at DC"
+    )
     strands: StrandsSpec | None = None
     insulation: InsulationSpec | None = None
     bundle: BundleSpec | None = None
@@ -166,27 +226,75 @@ class ConductorSpec(Conducting):
     def outer_radius(self) -> float | None:
         return self.diameter / 2 if self.diameter else self.radius
 
+    @property
+    def bore(self) -> float:
+        """The inner radius; zero if solid."""
+        return self.inner_diameter / 2 if self.inner_diameter else self.inner_radius or 0.0
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.y is None and self.height is None:
             raise ValueError("give height (above the surface) or y")
+        if self.thickness and self.outer_radius:
+            raise ValueError("thickness is a rectangle's; for a tube give inner_radius or inner_diameter")
         if (self.width is None) != (self.thickness is None):
             raise ValueError("a rectangle needs both width and thickness")
-        if not (self.outer_radius or self.width or self.points or self.strands):
-            raise ValueError("give a shape: radius, diameter, width and thickness, points or strands")
-        if (self.gmr is None) != (self.resistance is None):
+        if not (self.outer_radius or self.width or self.points or self.strands or self.gmr):
+            raise ValueError("give a shape: radius, diameter, width and thickness, points, strands or gmr")
+        if self.gmr and not self.resistance:
             raise ValueError("a datasheet wire needs both gmr and resistance")
-        if not (self.sigma or self.gmr):
-            raise ValueError("give a material: conductivity, resistivity, or gmr and resistance")
-        for key in ("gmr", "inner_radius"):
-            if getattr(self, key) and not self.outer_radius:
-                raise ValueError(f"{key} needs a round conductor, given by radius or diameter")
-        if self.inner_radius and self.outer_radius and self.inner_radius >= self.outer_radius * (1 - 1e-9):
-            raise ValueError(f"inner_radius must be less than the radius, {self.outer_radius:g} m")
+        if not (self.sigma or self.resistance):
+            raise ValueError("give a material: conductivity, resistivity or resistance")
+        if self.gmr and (self.width or self.points):
+            raise ValueError("gmr needs a round conductor; give radius or diameter, or remove gmr")
+        inner, outer = ("inner_diameter", "diameter") if self.inner_diameter else ("inner_radius", "radius")
+        if self.bore and not self.outer_radius:
+            raise ValueError(f"{inner} needs a round conductor, given by radius or diameter")
+        if self.outer_radius and self.bore >= self.outer_radius * (1 - 1e-9):
+            limit = self.outer_radius * (2 if self.inner_diameter else 1)
+            raise ValueError(f"{inner} must be less than the {outer}, {limit:g} m")
         return self
 
 
-class SoilSpec(Conducting):
+class SurveySpec(Table):
+    """How a survey's file is read."""
+
+    columns: Annotated[list[int | str], BeforeValidator(_survey_columns)] | None = Field(
+        default=None,
+        description="x and y, or easting, northing and elevation; by heading, or by number from 1",
+    )
+    unit: Annotated[str, _unit_of("length")] | None = Field(
+        default=None, description="Of the columns that state none; metres unless given"
+    )
+    no_data: Annotated[list[int | float | str], BeforeValidator(_marks)] = Field(
+        default=[], description="Elevations that mark a row to drop, besides the usual ones"
+    )
+
+
+class ProfileSpec(SurveySpec):
+    """Surveyed points, joined by straight lines."""
+
+    points: Any = None
+    file: Any = Field(None, description="A CSV file of a survey")
+    origin: Annotated[list[Any], BeforeValidator(_origin)] | None = Field(
+        None, description="The point of the survey that becomes (0, 0)"
+    )
+    read_with: SurveySpec | None = Field(None, description=_READ_WITH)
+
+
+class SoilFileSpec(Table):
+    """How a soil table's file is read."""
+
+    columns: Annotated[list[int | str] | dict[str, int | str], BeforeValidator(_soil_columns)] | None = Field(
+        default=None,
+        description="By heading or number from 1: a list with frequency first, or a table by meaning",
+    )
+    phase_unit: Annotated[str, _unit_of("angle")] | None = Field(
+        default=None, description='Of a phase whose heading states none: "mrad", "deg" or "rad"'
+    )
+
+
+class SoilSpec(SoilFileSpec, Conducting):
     """One soil."""
 
     exclusive: ClassVar[KeyGroups] = (
@@ -201,6 +309,7 @@ class SoilSpec(Conducting):
     permittivity: Permittivity | None = Field(None, description="Relative; brings in displacement current")
     model: Any = Field(None, description="A frequency-dependent law: its name, or its name and constants")
     table: Any = Field(None, description="Measured: a CSV file, or rows of frequency, Re ρ and Im ρ")
+    read_with: SoilFileSpec | None = Field(None, description=_READ_WITH)
 
 
 class LayerSpec(SoilSpec):

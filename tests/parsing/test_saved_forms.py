@@ -10,7 +10,8 @@ from files.builders import CASE_TEXT
 import earthline
 from earthline import InputError
 from earthline.atomic import write_atomically
-from earthline.parsing.surveys import read_profile, read_soil_table
+from earthline.parsing.tabular.soil_tables import read_soil_table
+from earthline.parsing.tabular.surveys import read_profile
 
 POINTS = [(-1200.5, -3.25), (0.0, 0.0), (1500.0, 12.5)]
 

@@ -1,0 +1,1 @@
+"""Tables of numbers in CSV files: surveys of terrain, and measurements of soil."""
