@@ -17,7 +17,8 @@ from parsing.test_case_keys import EVERYTHING
 from earthline import Case, EarthlineError, load, load_result
 from earthline.files import import_opendss
 from earthline.files.results import result_from_dict
-from earthline.parsing.surveys import read_profile, read_soil_table
+from earthline.parsing.tabular.soil_tables import read_soil_table
+from earthline.parsing.tabular.surveys import read_profile
 
 RESULT = (Path(__file__).parent / "samples" / "result-1.json").read_text()
 SAMPLES = {

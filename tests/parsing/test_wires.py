@@ -7,8 +7,10 @@ import jsonschema
 import numpy as np
 import pytest
 from files.builders import case_keys, make_case, wire, wire_w
+from scipy.special import iv, kv
 
 from earthline import Case, InputError
+from earthline.constants import MU0
 from earthline.files import case_schema
 from earthline.solving import solve_quietly
 from earthline.units import parse_quantity
@@ -76,10 +78,17 @@ def test_a_dc_resistance_gives_the_conductivity(shape, area):
 
 
 def test_a_tube_by_its_dc_resistance_has_a_skin_effect():
-    # From Schelkunoff's tube and Carson's integral, evaluated apart from Earthline.
-    tube = wire(y=15, radius=0.015, inner_radius=0.005, conductivity=None, resistance="0.06 ohm/km")
-    impedance = 1e3 * solve_quietly(make_case(tube, frequencies=[50, 5000]), "carson").Z[:, 0, 0]
-    assert impedance == pytest.approx([0.108496 + 0.707994j, 4.03698 + 56.7459j], rel=5e-6)
+    # Schelkunoff's (1934) outer surface impedance of a tube, and its image in a perfect ground.
+    inner, outer, resistance, s = 0.004, 0.013, 8e-5, 2j * np.pi * np.array([50, 5000])
+    sigma = 1 / (resistance * np.pi * (outer**2 - inner**2))
+    m = np.sqrt(s * MU0 * sigma)
+    a, b = m * inner, m * outer
+    ratio = (iv(0, b) * kv(1, a) + kv(0, b) * iv(1, a)) / (iv(1, b) * kv(1, a) - iv(1, a) * kv(1, b))
+    expected = m / (2 * np.pi * outer * sigma) * ratio + s * MU0 / (2 * np.pi) * np.log(20 / outer)
+    tube = wire(radius=outer, inner_radius=inner, conductivity=None, resistance="0.08 ohm/km")
+    result = solve_quietly(make_case(tube, frequencies=[50, 5000], resistivity=0), "exact")
+    assert result.R[:, 0, 0] == pytest.approx(expected.real, rel=1e-5)
+    assert result.Z[:, 0, 0].imag == pytest.approx(expected.imag, rel=1e-6)
 
 
 def test_strands_keep_a_given_resistance():
