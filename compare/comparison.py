@@ -205,11 +205,16 @@ def compare(
     tolerance: float | None = None,
     progress: Tally = unwatched,
 ) -> Comparison:
-    """Solve cases, or case files, by each method, and find the errors against `reference`.
+    """Solve cases by each method, and find the errors against a reference.
 
-    By default the reference is the most accurate method that takes the case, whether it is among
-    `methods` or not. With `flatten`, the formulas solve the case's flat, top-soil stand-in.
-    `tolerance` is the error that the verdict holds the methods to.
+    Args:
+        cases: One or several, each a `Case` or a file's path.
+        methods: Names or `Method`s; by default all but `mom-cosine` and `dubanton`.
+        reference: By default the most accurate method that takes the case, among `methods` or not.
+        rtol, reduce: As for `earthline.solve`; 1e-4 and None by default.
+        flatten: Whether the formulas solve the case's flat, top-soil stand-in; False by default.
+        tolerance: The relative error that the verdict holds the methods to; none by default.
+        progress: Told the steps done, their total and the work, as `progress_bar()` is; by default nobody is.
     """
     check_rtol(rtol)
     if tolerance is not None and not 0 <= tolerance < float("inf"):

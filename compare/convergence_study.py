@@ -18,8 +18,8 @@ from ..method import Method
 from ..registry import get_method
 from ..result import Result
 from ..solving import check_rtol, solve_quietly
-from ..tables.document import MISSING, Table
-from ..tables.plain import tidy_csv
+from ..tables.document import Table
+from ..tables.plain import MISSING, tidy_csv
 from .comparison import CaseLike, as_case, solve_reference
 from .reports.charts import Axis, Curve, line_chart
 from .reports.page import Drawing, Report, Reportable, Section
@@ -66,7 +66,9 @@ class Convergence(Reportable):
     @property
     def orders(self) -> dict[str, float | None]:
         """Each method's order, fitted to the levels that the reference resolves; None with fewer than two."""
-        return {method: observed_order(steps, _doubt(self.reference)) for method, steps in self._series()}
+        return {
+            method: observed_order(steps, _own_estimate(self.reference)) for method, steps in self._series()
+        }
 
     @property
     def warnings(self) -> list[str]:
@@ -87,10 +89,10 @@ class Convergence(Reportable):
                     else f"its observed order is {order:.1f}."
                 )
             )
-        if doubt := _doubt(self.reference):
+        if estimate := _own_estimate(self.reference):
             sentences.append(
-                f"The reference, {self._reference_label}, estimates its own error at {scientific(doubt)}; "
-                f"errors under {scientific(_RESOLVED * doubt)} are left out of the orders."
+                f"The reference, {self._reference_label}, estimates its own error at {scientific(estimate)}; "
+                f"errors under {scientific(_RESOLVED * estimate)} are left out of the orders."
             )
         return sentences
 
@@ -187,7 +189,16 @@ def convergence(
     rtol: float = REFERENCE_RTOL,
     progress: Tally = unwatched,
 ) -> Convergence:
-    """Solve a case at each `level` of each method, against a reference that is solved to `rtol`."""
+    """Solve a case at each level of refinement of each method, and measure its order of convergence.
+
+    Args:
+        case: A `Case` or a file's path.
+        methods: Those with a `level` setting; by default `fem`, `mom` and `mom-cosine`.
+        levels: Whole numbers from 1; by default as many as each method solves quickly.
+        reference: By default the most accurate method that takes the case.
+        rtol: The reference's relative tolerance; 1e-6 by default.
+        progress: As for `compare`.
+    """
     check_rtol(rtol)
     case, solvers = as_case(case), chosen_methods(methods)
     for solver in solvers:
@@ -215,12 +226,12 @@ def convergence(
     return Convergence(case, truth, tuple(steps), rtol)
 
 
-def observed_order(steps: Sequence[Step], doubt: float = 0.0) -> float | None:
+def observed_order(steps: Sequence[Step], estimate: float = 0.0) -> float | None:
     """The least-squares p in error ∝ unknowns^(−p/2), from the errors that stand clear of the reference's."""
     points = [
         (math.log(step.unknowns), math.log(step.error))
         for step in steps
-        if step.unknowns and step.error and step.error > _RESOLVED * doubt
+        if step.unknowns and step.error and step.error > _RESOLVED * estimate
     ]
     if len({size for size, _ in points}) < 2:
         return None
@@ -243,8 +254,8 @@ def _step(case: Case, solver: Method, level: int, truth: Result, before: Sequenc
         result.seconds,
         float(impedance_error(result.Z, truth.Z).max()),
     )
-    return Step(*measured, observed_order([*before, Step(*measured)], _doubt(truth)))
+    return Step(*measured, observed_order([*before, Step(*measured)], _own_estimate(truth)))
 
 
-def _doubt(reference: Result) -> float:
+def _own_estimate(reference: Result) -> float:
     return 0.0 if reference.error is None else float(reference.error.max())

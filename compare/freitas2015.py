@@ -14,7 +14,8 @@ import numpy as np
 
 from ..accuracy import matrix_error
 from ..arrays import RealArray
-from ..tables.document import MISSING, Table
+from ..tables.document import Table
+from ..tables.plain import MISSING
 from .reports.error_tables import convergence_note
 from .scoring import CaseComparison
 from .wording import SHOWN, hertz

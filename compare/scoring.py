@@ -21,7 +21,7 @@ QUANTITIES = ("R", "L", "G", "C")
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """One method on one case. `errors` holds the error of each of R, L, G and C, for each frequency.
+    """One method on one case. `errors` holds the relative error of R, L, G and C, as [frequency].
 
     `status` is "reference" or "ok" when there is a result; otherwise `reason` says why there is none.
     `flattened` is true if the result is that of the case's flat, top-soil stand-in.

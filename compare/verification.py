@@ -18,7 +18,8 @@ from ..files.casefile import load
 from ..method import DEFAULT_RTOL
 from ..registry import get_method
 from ..solving import check_rtol
-from ..tables.document import MISSING, Table
+from ..tables.document import Table
+from ..tables.plain import MISSING
 from .comparison import Comparison
 from .freitas2015 import PRINTED, misprints, paper_tables
 from .parallel.extensions import Extensions
@@ -142,7 +143,15 @@ def verify(
     figures: str | None = None,
     progress: Tally = unwatched,
 ) -> Verification:
-    """Solve the eight cases by every back-end. The report, tables and pictures go to `folder`, if given."""
+    """Solve the eight cases by every back-end.
+
+    Args:
+        folder: Where the report, tables and pictures go; by default nothing is written.
+        rtol: The relative tolerance of each solve; 1e-4 by default.
+        jobs: The number of processes; by default one for each core, up to four.
+        figures: "pdf", "svg" or "png": the format of the figures' files; by default as for `Report.save`.
+        progress: As for `compare`.
+    """
     check_rtol(rtol)
     check_figure_format(figures)
     size = min(worker_count(None), _MOST_WORKERS) if jobs is None else worker_count(jobs)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..result import Result
-from ..tables.document import MISSING
+from ..tables.plain import MISSING
 
 
 class Unit(NamedTuple):

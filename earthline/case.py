@@ -19,7 +19,8 @@ from .parsing.plausibility import plausibility_warnings
 class Case:
     """A checked cross-section, in SI units. Make one with `earthline.load` or `Case.from_dict`.
 
-    With no `ground` the conductors are in free space and `reference` names the return conductor.
+    `frequencies` are in Hz. With no `ground`, the default, the conductors are in free space and `reference`
+    names the return conductor. `name` is "case" by default, and `source` holds the keys that `to_dict` gives.
     """
 
     conductors: tuple[Conductor, ...]

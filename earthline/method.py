@@ -1,4 +1,4 @@
-"""What a method is asked, and what it answers. Every back-end, built in or added, speaks only this."""
+"""The interface of a method: the problem that it takes, and the solution that it gives."""
 
 from __future__ import annotations
 
@@ -28,9 +28,14 @@ def _quiet(step: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A case to solve at the complex frequencies `s`: jω in a sweep, c + jω in a transient.
+    """A case to solve at complex frequencies.
 
-    `rtol` applies to the matrices as they will be printed, that is after `reduce`.
+    Attributes:
+        s: In rad/s, as [frequency]: jω in a sweep, and c + jω in a transient.
+        rtol: The relative tolerance of the matrices as they will be printed, after `reduce`; 1e-4 by default.
+        reduce: "phase", "sequence", or None, the default.
+        settings: The method's own; none by default.
+        progress: To be told of each long step; by default nobody is.
     """
 
     case: Case
@@ -61,8 +66,8 @@ class Problem:
 class Estimate:
     """An error estimate of Z or of Y that propagates through Kron and sequence reduction.
 
-    The true matrix is no farther than the matrix + `spread` is. `floor` adds, for each frequency, a
-    relative bound on errors that the spread cannot see.
+    The true matrix is no farther than the matrix + `spread` is, which has the matrix's unit and its shape,
+    [frequency, row, column]. `floor[frequency]` adds a relative bound on errors that the spread cannot see.
     """
 
     spread: ComplexArray
@@ -83,7 +88,8 @@ class Estimate:
 class Solution:
     """Z in Ω/m and Y in S/m as [frequency, row, column], with a row for each of `case.rows`.
 
-    `estimate` is the error estimate of Z, and `shunt_estimate` that of Y.
+    `estimate` is the error estimate of Z, and `shunt_estimate` that of Y; each is None by default. `unknowns`
+    (0 by default) is the size of the system, and `warnings` (none) are shown to the user.
     """
 
     impedance: ComplexArray
@@ -106,8 +112,8 @@ class Solution:
 class UnitFields:
     """The fields at some points when one row at a time is driven, and the solution that goes with them.
 
-    `magnetic[frequency, point, axis, row]` is H for 1 A in that row and none in the others.
-    `electric[point, axis, row]` is E for 1 V on that row and none on the others; on the ground's
+    `magnetic[frequency, point, axis, row]` is H in A/m for 1 A in that row and none in the others.
+    `electric[point, axis, row]` is E in V/m for 1 V on that row and none on the others; on the ground's
     surface it is the value in the air.
 
     `magnetic_error[frequency, point, row]` and `electric_error[point, row]` estimate the length of each
@@ -125,9 +131,9 @@ class UnitFields:
 class CellMap:
     """A numerical method's cells, and the current in them at one frequency.
 
-    `cells[cell, node]` indexes `points[point, axis]`, in the node order of the meshio type `kind`:
+    `cells[cell, node]` indexes `points[point, axis]` (in m), in the node order of the meshio type `kind`:
     "triangle6" or "quad". `regions[cell]` indexes `region_names`: a conductor's name, "layer 1",
-    "body 1" or "air". `density[cell, node, row]` is J for 1 A in that row and none in the others.
+    "body 1" or "air". `density[cell, node, row]` is J in A/m² for 1 A in that row and none in the others.
     """
 
     kind: str
@@ -161,7 +167,7 @@ class Method(ABC):
         """Z and Y at each of `problem.s`."""
 
     def fields(self, problem: Problem, points: RealArray) -> UnitFields:
-        """H and E at `points[point, axis]`."""
+        """H and E at `points[point, axis]`, in m."""
         raise UnsupportedError(f"{self.name} gives no fields; use exact, deri, noda, fem or mom")
 
     def cells(self, problem: Problem) -> CellMap:

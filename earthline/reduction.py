@@ -1,4 +1,9 @@
-"""From a row for each conductor to a row for each phase, or for each symmetrical component."""
+"""Kron reduction to a row for each phase, and from there to symmetrical components.
+
+With the incidence matrix A of conductors in phases, Z → (AᵀZ⁻¹A)⁻¹ and Y → AᵀYA. That eliminates earthed
+conductors and merges bundles exactly. An ideally transposed circuit with the mean self and mutual terms Zs
+and Zm has Z0 = Zs + 2Zm and Z1 = Z2 = Zs − Zm.
+"""
 
 from __future__ import annotations
 
@@ -52,7 +57,7 @@ class Reduction:
         return cls(kind, names, incidence.astype(float))
 
     def series(self, impedance: Array) -> Array:
-        """Reduce Z: conductors of a phase share a voltage drop, and earthed ones have none."""
+        """Kron-reduce Z: conductors of a phase share a voltage drop, and earthed ones have none."""
         if self.kind is None:
             return impedance
         return self._transposed(np.linalg.inv(self.incidence.T @ np.linalg.solve(impedance, self.incidence)))

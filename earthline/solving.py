@@ -37,11 +37,14 @@ def solve(
     progress: Progress | None = None,
     **settings: Any,
 ) -> Result:
-    """Solve a case at its frequencies, by default with the most accurate method that takes it.
+    """Solve a case at its frequencies. The result's warnings are also issued as `EarthlineWarning`.
 
-    `rtol` bounds the error of R, L and C after `reduce` ("phase" or "sequence") for the methods that
-    refine. Other keywords are the method's own settings. The result's warnings are also issued as
-    `EarthlineWarning`.
+    Args:
+        method: A name or a `Method`; by default the most accurate that takes the case.
+        rtol: The relative error of R, L and Y, after `reduce`, that a method refines to; 1e-4 by default.
+        reduce: "phase" for Kron reduction, "sequence" for symmetrical components, or None, the default.
+        progress: A function that is told of each step, such as `print`; none by default.
+        settings: The method's own, such as `level=3`.
     """
     result = solve_quietly(case, method, rtol=rtol, reduce=reduce, progress=progress, settings=settings)
     emit_warnings(result.warnings)

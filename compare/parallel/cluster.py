@@ -72,12 +72,12 @@ class Cluster:
                     return
                 future = next(finished)
                 try:
-                    answers = future.result()
+                    replies = future.result()
                 except KilledWorker:
-                    answers = [(Failure("crashed", "each dask worker that ran it died"), 0.0)] * len(
+                    replies = [(Failure("crashed", "each dask worker that ran it died"), 0.0)] * len(
                         tags[future]
                     )
-                for tag, (value, seconds) in zip(tags.pop(future), answers, strict=True):
+                for tag, (value, seconds) in zip(tags.pop(future), replies, strict=True):
                     pace.note(seconds)
                     yield tag, value
         except EarthlineError:
@@ -107,11 +107,11 @@ def _run_apart(
             _thread.pool.close()
         _thread.setup, _thread.pool = (extensions, timeout), Pool(1, extensions, timeout)
     pool: Pool = _thread.pool
-    answers, began = {}, time.monotonic()
+    replies, began = {}, time.monotonic()
     try:
         for number, value in pool.run(enumerate(tasks)):
-            answers[number], began = (value, time.monotonic() - began), time.monotonic()
+            replies[number], began = (value, time.monotonic() - began), time.monotonic()
     except BaseException:
         pool.close()
         raise
-    return [answers[number] for number in range(len(tasks))]
+    return [replies[number] for number in range(len(tasks))]

@@ -69,16 +69,16 @@ class _Job:
 
 
 class _Worker:
-    """One process. Its answers arrive in `inbox`, and None when it has died."""
+    """One process. Its replies arrive in `inbox`, and None when it has died."""
 
     def __init__(
         self, inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]], extensions: Extensions
     ) -> None:
         self.jobs: deque[_Job] = deque()
         self.ready = False
-        # When it began the first of its jobs; and the answers put in the inbox, and those taken out.
+        # When it began the first of its jobs; and the replies put in the inbox, and those taken out.
         self.started = 0.0
-        self.answers = self.taken = 0
+        self.replies = self.taken = 0
         self._last_words: deque[bytes] = deque(maxlen=3)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__package__}.worker import main; main()"],
@@ -118,12 +118,12 @@ class _Worker:
         return f"the worker process {how}" + (f"; its last output: {words}" if words else "")
 
     def _listen(self, inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]]) -> None:
-        answers, chatter = cast(IO[bytes], self._process.stdout), cast(IO[bytes], self._process.stderr)
+        replies, chatter = cast(IO[bytes], self._process.stdout), cast(IO[bytes], self._process.stderr)
         reader = threading.Thread(target=self._overhear, args=(chatter,), daemon=True)
         reader.start()
-        with answers:
-            for message in messages(answers):
-                self.answers += 1
+        with replies:
+            for message in messages(replies):
+                self.replies += 1
                 inbox.put((self, message))
         reader.join(timeout=1)
         inbox.put((self, None))
@@ -186,14 +186,14 @@ class Pool:
             self._workers[-1].give(job)
 
     def _wait(self, again: list[_Job]) -> tuple[Any, Any] | None:
-        """Deal with the next answer, death or deadline, and return the task that it finishes, if any."""
+        """Deal with the next reply, death or deadline, and return the task that it finishes, if any."""
         solving = [worker for worker in self._workers if worker.jobs and worker.ready]
         oldest = min(solving, key=lambda worker: worker.started, default=None)
         patience = None
         if oldest is not None and self.timeout is not None:
             patience = min(oldest.started + self.timeout - time.monotonic(), threading.TIMEOUT_MAX)
-            # An answer that is waiting in the inbox came in time.
-            if patience <= 0 and oldest.answers == oldest.taken:
+            # A reply that is waiting in the inbox came in time.
+            if patience <= 0 and oldest.replies == oldest.taken:
                 self._dismiss(oldest, again)
                 return oldest.jobs[0].tag, Failure("timed out", f"no result after {duration(self.timeout)}")
         try:

@@ -33,8 +33,8 @@ def main() -> None:
     """Serve until the parent closes the pipe or dies."""
     # Ctrl-C is the parent's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Whatever a mesher or a plugin prints must not end up among the answers.
-    answers = os.fdopen(os.dup(1), "wb")
+    # Whatever a mesher or a plugin prints must not end up among the replies.
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -47,4 +47,4 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        send(answers, pickle.dumps(attempt(lambda: pickle.loads(inbox.get())())))
+        send(replies, pickle.dumps(attempt(lambda: pickle.loads(inbox.get())())))

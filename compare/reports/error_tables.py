@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...accuracy import NOT_CONVERGED
-from ...tables.document import MISSING, Table
+from ...tables.document import Table
+from ...tables.plain import MISSING
 from ..scoring import CaseComparison, Entry
 from ..wording import SHOWN, duration, first_row, hertz, listed, scientific
 

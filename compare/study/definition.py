@@ -56,7 +56,7 @@ class _StudySpec(Table):
 class Study:
     """Make one with `load_study` or `Study.from_dict`. Its combinations are numbered from 0 to `count` − 1.
 
-    `seed` is that of a Latin-hypercube sample, and None for a full grid. `timeout` is for one solve.
+    `seed` is that of a Latin-hypercube sample, and None for a full grid. `timeout` is in s, for one solve.
     """
 
     name: str

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...tables.document import MISSING, Table
-from ...tables.plain import csv_text
+from ...tables.document import Table
+from ...tables.plain import MISSING, csv_text
 from ..reports.page import Report, Reportable
 from ..scoring import CaseComparison
 from ..solves import NOT_APPLICABLE, label

@@ -44,9 +44,15 @@ def run_study(
 ) -> StudyResults:
     """Run a study, or a study file, and write results.csv, failures.csv and report.html to `folder`.
 
-    The work goes to `jobs` local processes, by default one for each core, or to the dask cluster at
-    `scheduler`. Solves that the folder holds already are not done again. With `update`, the folder may be
-    that of a study which has since been changed. `figures` ("pdf", "svg" or "png") is the figures' format.
+    Solves that the folder holds already are not done again.
+
+    Args:
+        jobs: The number of local processes; by default one for each core.
+        scheduler: The address of a dask cluster to use in their place; none by default.
+        timeout: For one solve, in s; by default the study's own.
+        update: Whether the folder may be that of a study which has since been changed; False by default.
+        figures: "pdf", "svg" or "png": the format of the figures' files; by default as for `Report.save`.
+        progress: As for `compare`.
     """
     study, folder = study if isinstance(study, Study) else load_study(study), Path(folder)
     if jobs is not None and scheduler is not None:

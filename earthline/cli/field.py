@@ -34,7 +34,7 @@ def command(
     present = presenter(case, format, output, plot)
     loaded = load_at(case, frequency)
     with progress() as report:
-        answers = [
+        quantities = [
             field(
                 loaded,
                 solver,
@@ -49,4 +49,4 @@ def command(
             )
             for solver in chosen_methods(method)
         ]
-    present(answers, "fields")
+    present(quantities, "fields")

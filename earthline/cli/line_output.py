@@ -1,4 +1,4 @@
-"""Solving by several methods and presenting the answers, for the commands on line quantities."""
+"""Solving by several methods and presenting the quantities, for the commands on line quantities."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -46,7 +46,7 @@ def solve_each(
 def presenter(
     case: Path, format: Format | None, output: Path | None, plot: Path | None
 ) -> Callable[[Sequence["LineQuantity"], str], None]:
-    """Check the outputs before any work. The function returned takes the answers and their plot's name."""
+    """Check the outputs before any work. The function returned takes the quantities and their plot's name."""
     check_output(output, [case])
     suffix = output.suffix.lower() if output else ""
     if suffix in (".png", ".pdf", ".svg"):
@@ -59,22 +59,22 @@ def presenter(
 
         check_picture_path(plot)
 
-    def present(answers: Sequence["LineQuantity"], picture: str) -> None:
+    def present(quantities: Sequence["LineQuantity"], picture: str) -> None:
         if plot is not None:
             from .. import plots
 
-            plots.save(getattr(plots, picture)(answers), plot)
-        emit(_text(answers, chosen), output)
+            plots.save(getattr(plots, picture)(quantities), plot)
+        emit(_text(quantities, chosen), output)
 
     return present
 
 
-def _text(answers: Sequence["LineQuantity"], format: Format) -> str:
+def _text(quantities: Sequence["LineQuantity"], format: Format) -> str:
     from ..lines.base import quantities_csv
 
     if format is Format.csv:
-        return quantities_csv(answers)
+        return quantities_csv(quantities)
     if format is Format.json:
-        objects = [answer.to_dict() for answer in answers]
+        objects = [quantity.to_dict() for quantity in quantities]
         return json.dumps(objects[0] if len(objects) == 1 else objects, allow_nan=False)
-    return "\n\n".join(map(str, answers))
+    return "\n\n".join(map(str, quantities))

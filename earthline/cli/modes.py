@@ -63,6 +63,10 @@ def command(
     if show is Show.passivity and metres is not None:
         present([lines.passivity(result, metres) for result in results], "passivity")
         return
-    answers = [lines.modes(result, metres) for result in results]
-    warn(answer.passivity.verdict for answer in answers if answer.passivity and not answer.passivity.passive)
-    present(answers, show.name)
+    quantities = [lines.modes(result, metres) for result in results]
+    warn(
+        quantity.passivity.verdict
+        for quantity in quantities
+        if quantity.passivity and not quantity.passivity.passive
+    )
+    present(quantities, show.name)

@@ -48,7 +48,7 @@ def command(
     present = presenter(case, format, output, plot)
     loaded = load(case)
     with progress() as report:
-        answers = [
+        quantities = [
             transient(
                 loaded,
                 solver,
@@ -60,8 +60,8 @@ def command(
                 front=front,
                 tail=tail,
                 source_resistance=source_resistance,
-                sending=_ends(sending, "--sending"),
-                receiving=_ends(receiving, "--receiving"),
+                sending=_terminations(sending, "--sending"),
+                receiving=_terminations(receiving, "--receiving"),
                 samples=samples,
                 reduce=reduce and reduce.lower(),
                 rtol=rtol,
@@ -70,14 +70,14 @@ def command(
             )
             for solver in chosen_methods(method)
         ]
-    present(answers, "transients")
+    present(quantities, "transients")
 
 
-def _ends(texts: list[str] | None, option: str) -> dict[str, str]:
-    ends = {}
+def _terminations(texts: list[str] | None, option: str) -> dict[str, str]:
+    terminations = {}
     for text in texts or ():
         name, _, end = text.rpartition("=")
-        if (name or ALL) in ends:
+        if (name or ALL) in terminations:
             raise InputError(f"{option}: {name or 'the end for all'} is given twice")
-        ends[name or ALL] = end
-    return ends
+        terminations[name or ALL] = end
+    return terminations

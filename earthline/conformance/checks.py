@@ -78,10 +78,10 @@ def check_method(
     frequencies: Sequence[float | str] = METHOD_FREQUENCIES,
     progress: Progress | None = None,
 ) -> Conformance:
-    """Try a method on built-in cases at `frequencies`, and on any `cases` of your own.
+    """Try a method on built-in cases at `frequencies` (50 Hz and 1 kHz), and on any `cases` of your own.
 
     It may refuse a case. One that it takes must come out reciprocal, passive, analytic in s, and within
-    `tolerance` of the best built-in method, with any error estimate honest.
+    the relative `tolerance` (0.05 by default) of the best built-in method, with any error estimate honest.
     """
     solver = get_method(method)
     if not 0 < tolerance < 1:
@@ -203,10 +203,14 @@ def _accurate(result: Result, case: Case, tolerance: float) -> None:
             f"{symbol} is off by {errors.max():.2g} from {judge.name} at {hertz:g} Hz; "
             "mend it, or have `refusal` decline what the method does not model",
         )
-    if result.error is not None:
-        doubt = 3 * (result.error + (0 if truth.error is None else truth.error)) + 2e-5
-        actual = impedance_error(result.Z, truth.Z)
-        _require((actual <= doubt).all(), f"its error estimate is too low: the error is {actual.max():.2g}")
+    for label, own, other, actual in (
+        ("R and L", result.error, truth.error, impedance_error(result.Z, truth.Z)),
+        ("Y", result.shunt_error, truth.shunt_error, matrix_error(result.Y, truth.Y)),
+    ):
+        if own is not None:
+            allowed = 3 * (own + (0 if other is None else other)) + 2e-5
+            fault = f"its error estimate is too low: the error of {label} is {actual.max():.2g}"
+            _require((actual <= allowed).all(), fault)
 
 
 def _ordered(surface: Surface) -> None:

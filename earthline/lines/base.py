@@ -64,12 +64,12 @@ class LineQuantity(ABC):
         return {"format": FORMAT, "method": self.method, **content, **trust}
 
 
-def quantities_csv(answers: Sequence[LineQuantity]) -> str:
-    """The tables of answers of one kind, one after another, in SI units and degrees."""
-    tables = [answer.table() for answer in answers]
+def quantities_csv(quantities: Sequence[LineQuantity]) -> str:
+    """The tables of quantities of one kind, one after another, in SI units and degrees."""
+    tables = [quantity.table() for quantity in quantities]
     rows = (
-        (answer.method, *row, answer.converged)
-        for answer, table in zip(answers, tables, strict=True)
+        (quantity.method, *row, quantity.converged)
+        for quantity, table in zip(quantities, tables, strict=True)
         for row in zip(*(column.values for column in table.columns), strict=True)
     )
     return tidy_csv(["method", *(column.name for column in tables[0].columns), "converged"], rows)

@@ -1,4 +1,8 @@
-"""What a loaded line induces in a fence, a telephone pair or a pipeline that runs beside it."""
+"""What a loaded line induces in a fence, a telephone pair or a pipeline that runs beside it.
+
+Inductive coupling is the EMF Z·I along a conductor with no current. Capacitive coupling is the voltage at
+which it has no charging current Y·V.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +29,7 @@ class Coupling(LineQuantity):
     `emf` (V/m) is the voltage drop along a victim that carries no current. `open_voltage` (V) is that of the
     victim when insulated, and `short_current` (A/m) flows from it to earth when it alone is earthed. For a
     pair, named "a − b", they are the loop's EMF, the voltage between the wires, and the current from a to b
-    when the wires are joined.
+    when the wires are joined. `frequency` is in Hz, and `length` in m or None.
     """
 
     method: str
@@ -82,7 +86,8 @@ def coupling(
     """The inductive and capacitive coupling from the case's loading into some of its conductors.
 
     With no `victims` or `pairs` named, every conductor that is neither loaded nor earthed is a victim.
-    Earthed conductors screen them, by the currents that are induced in them.
+    Earthed conductors screen them, by the currents that are induced in them. With a `length` in m (none by
+    default), totals are given too.
     """
     check_result(result)
     case = result.case

@@ -1,4 +1,7 @@
-"""The numerical inverse Laplace transform, with odd sampling, Wedepohl's damping and a Hann window."""
+"""The numerical inverse Laplace transform, with odd sampling, Wedepohl's damping and a Hann window W.
+
+f(t) = (2/T)·exp(ct)·Re Σ W(k)·F(c + jω_k)·exp(jω_k·t), with ω_k = (2k + 1)π/T (Moreno and Ramirez 2008).
+"""
 
 from __future__ import annotations
 

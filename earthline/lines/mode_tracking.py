@@ -1,28 +1,38 @@
-"""Keeps each mode's identity through a sweep: an eigensolver gives them in any order and scale."""
+"""Mode tracking through a sweep, since an eigensolver gives the modes in any order and scale.
+
+Each step solves the assignment problem on the participation factors |(T₀⁻¹T)ᵢⱼ·(T⁻¹T₀)ⱼᵢ| of the new
+eigenvectors T in the last ones, T₀.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..arrays import ComplexArray, Mask, RealArray
-from .telegrapher import Waves
+from .telegrapher import ModalDecomposition
 
 # Modes whose γ agree this closely are one repeated mode, as in a transposed or a lossless line.
 _REPEATED = 1e-9
 
 
-def track(waves: Waves, admittance: ComplexArray, frequency: RealArray) -> tuple[ComplexArray, ComplexArray]:
+def track(
+    decomposition: ModalDecomposition, admittance: ComplexArray, frequency: RealArray
+) -> tuple[ComplexArray, ComplexArray]:
     """γ as [frequency, mode] and unit voltage vectors as [frequency, row, mode], each continuous.
 
     Modes are in the order of their attenuation at the highest frequency, the most damped first.
     """
-    gamma, vectors = np.empty_like(waves.gamma), np.empty_like(waves.vectors)
+    gamma, vectors = np.empty_like(decomposition.gamma), np.empty_like(decomposition.vectors)
     downwards = np.argsort(-frequency)
     # The capacitance's eigenvectors are real and orthogonal: a sound choice within a repeated mode.
     previous = np.linalg.eigh(admittance[downwards[0]].imag)[1].astype(complex)
     for k in downwards:
         gamma[k], previous = _follow(
-            waves.gamma[k], waves.vectors[k], waves.inverse[k], admittance[k], previous
+            decomposition.gamma[k],
+            decomposition.vectors[k],
+            decomposition.inverse[k],
+            admittance[k],
+            previous,
         )
         vectors[k] = previous
     top = downwards[0]

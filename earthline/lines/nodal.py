@@ -1,4 +1,8 @@
-"""A length of line as a circuit element, and whether that element is passive."""
+"""A length of line as a circuit element, and whether that element is passive.
+
+Its nodal admittance has Yc·coth γl on the diagonal and −Yc·csch γl beside it. It is passive where the
+Hermitian part of that has no negative eigenvalue.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +25,7 @@ _ROUND_OFF = 1e-11
 
 @library_faults("the line has no nodal admittance", MATRIX_ADVICE)
 def nodal_admittance(result: Result, length: Quantity) -> ComplexArray:
-    """The admittance matrix of a length of line in siemens, as [frequency, node, node].
+    """The admittance matrix in S of a `length` in m of line, as [frequency, node, node].
 
     The nodes are the result's rows at the sending end, then its rows at the receiving end.
     Currents flow into the line.
@@ -36,6 +40,7 @@ class Passivity(LineQuantity):
     """`margin[frequency]` is the least eigenvalue of the nodal admittance's Hermitian part, in siemens.
 
     Where it is negative, some set of voltages draws power out of the line: that is at `failures`.
+    Those and `frequency` are in Hz, and `length` is in m.
     """
 
     method: str
@@ -81,7 +86,7 @@ class Passivity(LineQuantity):
 
 @library_faults("passivity cannot be judged", MATRIX_ADVICE)
 def passivity(result: Result, length: Quantity) -> Passivity:
-    """Whether a length of line absorbs power at each frequency, whatever the voltages at its ends."""
+    """Whether a `length` in m of line absorbs power at each frequency, whatever the voltages at its ends."""
     check_result(result)
     metres = positive(length, "length", "length")
     series, leg = pi_equivalent(result.Z, result.Y, metres)

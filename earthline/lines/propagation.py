@@ -1,4 +1,7 @@
-"""The modes of a line: waves that travel along it without changing their shape across it."""
+"""Modal analysis: each mode's propagation constant γ, and the line's Yc and propagation function H.
+
+γ² are the eigenvalues of Z·Y. In the phase domain Yc = Z⁻¹·√(ZY) and H = exp(−√(ZY)·l).
+"""
 
 from __future__ import annotations
 
@@ -15,17 +18,22 @@ from .arguments import MATRIX_ADVICE, Quantity, check_result, positive
 from .base import LineQuantity
 from .mode_tracking import track
 from .nodal import Passivity, passivity
-from .telegrapher import Waves
+from .telegrapher import ModalDecomposition
 
 DECIBELS_PER_NEPER = 20 / np.log(10)
 
 
 @dataclass(frozen=True, eq=False)
 class Modes(LineQuantity):
-    """Modal arrays are [frequency, mode], and matrices in the phase domain [frequency, row, column].
+    """A line's modes. Matrices in the phase domain are [frequency, row, column].
 
-    `voltage_vectors[frequency, row, mode]` have unit length, which fixes the scale of `modal_admittance`.
-    `length` is the default for the propagation functions, and `passivity` is that of such a length of line.
+    Attributes:
+        frequency: In Hz, as [frequency].
+        propagation_constant: γ in 1/m, as [frequency, mode].
+        voltage_vectors: Of unit length, as [frequency, row, mode].
+        modal_admittance: In S for vectors of that length, as [frequency, mode].
+        length: In m, the default for the propagation functions; None if none was given.
+        passivity: That of such a length of line, or None.
     """
 
     method: str
@@ -43,12 +51,12 @@ class Modes(LineQuantity):
 
     @property
     def attenuation(self) -> RealArray:
-        """In nepers per metre."""
+        """In Np/m, as [frequency, mode]."""
         return self.propagation_constant.real
 
     @property
     def velocity(self) -> RealArray:
-        """The phase velocity, in metres per second."""
+        """The phase velocity in m/s, as [frequency, mode]."""
         return np.asarray(2 * np.pi * self.frequency[:, None] / self.propagation_constant.imag)
 
     @property
@@ -58,12 +66,12 @@ class Modes(LineQuantity):
 
     @property
     def characteristic_admittance(self) -> ComplexArray:
-        """Yc = Z⁻¹·√(ZY): a wave's currents are Yc times its voltages."""
+        """Yc = Z⁻¹·√(ZY) in S: a wave's currents are Yc times its voltages."""
         currents = self.current_vectors
         return np.asarray((currents * self.modal_admittance[:, None, :]) @ currents.swapaxes(1, 2))
 
     def modal_propagation_function(self, length: Quantity | None = None) -> ComplexArray:
-        """exp(−γl) of each mode."""
+        """exp(−γl) as [frequency, mode], for a `length` in m; by default the modes' own."""
         metres = self.length if length is None else positive(length, "length", "length")
         if metres is None:
             raise InputError("length: a propagation function needs the line's length")
@@ -109,16 +117,22 @@ class Modes(LineQuantity):
 
 @library_faults("the modes cannot be found", MATRIX_ADVICE)
 def modes(result: Result, length: Quantity | None = None) -> Modes:
-    """The modes of a result's rows, each followed through the sweep, the most damped first."""
+    """The modes of a result's rows, each followed through the sweep, the most damped first.
+
+    With a `length` in m (none by default) they have propagation functions, and the line's passivity is
+    judged.
+    """
     check_result(result)
     metres = None if length is None else positive(length, "length", "length")
     admittance = result.Y
-    waves = Waves.of(result.Z, admittance)
-    still = (waves.gamma.imag == 0) | (np.abs(waves.gamma) < 1e-7 * np.abs(waves.gamma).max(axis=1)[:, None])
+    decomposition = ModalDecomposition.of(result.Z, admittance)
+    still = (decomposition.gamma.imag == 0) | (
+        np.abs(decomposition.gamma) < 1e-7 * np.abs(decomposition.gamma).max(axis=1)[:, None]
+    )
     if still.any():
         hertz = result.frequency[still.any(axis=1)][0]
         raise InputError(f"at {hertz:g} Hz Z or Y is singular or purely resistive, so a mode does not travel")
-    gamma, vectors = track(waves, admittance, result.frequency)
+    gamma, vectors = track(decomposition, admittance, result.frequency)
     modal = (vectors * (admittance @ vectors)).sum(axis=1) / gamma
     check = None if metres is None else passivity(result, metres)
     notes = (*result.warnings, *([check.verdict] if check and not check.passive else []))

@@ -1,4 +1,7 @@
-"""Z and Y at complex s, from nothing but their values on the frequency axis."""
+"""Analytic continuation of Z and Y to complex s, by a rational fit to their values on the frequency axis.
+
+The fit is the Foster form a + bs + Σ c·s/(s + p), by linear least squares with fixed real poles.
+"""
 
 from __future__ import annotations
 

@@ -20,10 +20,10 @@ from .base import LineQuantity
 
 @dataclass(frozen=True, eq=False)
 class Circuits(LineQuantity):
-    """Sequence values per metre of ideally transposed circuits.
+    """Sequence values of ideally transposed circuits, in Ω/m and S/m at each `frequency` in Hz.
 
     `Z1` and `Y1` are [frequency, circuit]. `Z0` and `Y0` are [frequency, circuit, circuit], since the zero
-    sequence couples circuits. `voltage[circuit]` is between lines, or None if it is not known.
+    sequence couples circuits. `voltage[circuit]` is in V between lines, or None if it is not known.
     """
 
     method: str
@@ -46,12 +46,12 @@ class Circuits(LineQuantity):
 
     @property
     def characteristic_impedance(self) -> ComplexArray:
-        """√(Z1/Y1), which counts the losses too."""
+        """√(Z1/Y1) in Ω, as [frequency, circuit], which counts the losses too."""
         return np.asarray(np.sqrt(self.Z1 / self.Y1))
 
     @property
     def natural_load(self) -> RealArray:
-        """U²/√(L1/C1) in watts, at which the line neither makes nor takes reactive power."""
+        """U²/√(L1/C1) in W, as [frequency, circuit], at which the line needs no reactive power."""
         if None in self.voltage:
             raise InputError(
                 "voltage: the natural load needs the line-to-line voltage, and the case gives none"
@@ -96,7 +96,7 @@ class Circuits(LineQuantity):
 def circuits(result: Result, voltage: Quantity | None = None) -> Circuits:
     """Sequence values, surge impedance and natural load of each circuit.
 
-    `voltage` is between lines; by default it follows from the case's loading. In a result with no case,
+    `voltage` is in V between lines; by default it follows from the case's loading. In a result with no case,
     each three rows in turn are a circuit.
     """
     check_result(result)

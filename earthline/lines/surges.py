@@ -25,8 +25,8 @@ from .base import LineQuantity
 from .laplace import Transform
 from .rational_fit import continued
 from .sources import Waveform, waveform_of
-from .telegrapher import Waves
-from .terminations import Boundary, Ends, Terminals, end_voltages
+from .telegrapher import ModalDecomposition
+from .terminations import Boundary, Terminals, Terminations, end_voltages
 
 TRANSIENT_RTOL = 1e-3
 # With fewer than the fewest samples, the transform's own error passes 1e-3.
@@ -39,7 +39,10 @@ _STEPS_PER_CROSSING, _STEPS_PER_RISE = 40, 10
 
 @dataclass(frozen=True, eq=False)
 class Transient(LineQuantity):
-    """The voltages at the two ends of a line, as [time, conductor]."""
+    """The voltages `sending` and `receiving` in V at the two ends of a line, as [time, conductor].
+
+    `time` is in s, as [time]. `source` names what was driven, and `length` is in m.
+    """
 
     method: str
     conductors: tuple[str, ...]
@@ -84,21 +87,32 @@ def transient(
     front: Quantity | None = None,
     tail: Quantity | None = None,
     source_resistance: Quantity = 0.0,
-    sending: Ends = "open",
-    receiving: Ends = "open",
+    sending: Terminations = "open",
+    receiving: Terminations = "open",
     samples: int | None = None,
     reduce: str | None = None,
     rtol: float = TRANSIENT_RTOL,
     progress: Progress | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Transient:
-    """Drive `source` (a conductor, bundle or phase) at the sending end, and follow the waves.
+    """The voltages at both ends of a line that is driven at its sending end.
 
-    A case is solved at the complex frequencies that the transform needs, and so is a result that carries
-    its case. Any other result is continued there from its R, L, G and C. `waveform` is "step", "ramp" or
-    "double-exponential"; `front` and `tail` default to 1.2 µs and 50 µs. `sending` and `receiving` are
-    "open", "short", a resistance, or those by name, with "*" for the rest. `reduce="phase"` merges bundles
-    and earths the earth wires all along.
+    Args:
+        line: A case, or a result that carries one, is solved at the transform's complex frequencies. Any
+            other
+            result is continued there by a rational fit.
+        method, progress, settings: As for `earthline.solve`, with the settings as a mapping.
+        source: The conductor, bundle or phase that is driven.
+        length, duration: Of the line in m, and of the result in s.
+        waveform: "step" (the default), "ramp", "double-exponential" or a `Waveform`.
+        amplitude: The source's peak in V; 1 by default.
+        front, tail: In s; 1.2 µs and 50 µs by default.
+        source_resistance: In Ω; 0 by default.
+        sending, receiving: The terminations: "open" (the default), "short", a resistance in Ω, or those by
+            name, with "*" for the rest.
+        samples: Of the transform; by default 2,048 to 16,384, as the line and the front need.
+        reduce: "phase" merges bundles and earths the earth wires all along; None by default.
+        rtol: The relative tolerance of Z and Y; 1e-3 by default.
     """
     metres, seconds = positive(length, "length", "length"), positive(duration, "time", "duration")
     shape, volts = waveform_of(waveform, front, tail), parse_quantity(amplitude, "voltage", "amplitude")
@@ -131,7 +145,7 @@ def transient(
         )
         at_near, at_far = np.split(transform.invert(spectrum), 2, axis=1)
     notes += [*caveats, *(_precursor(name, transform, metres, at_far) if isinstance(line, Case) else ())]
-    answer = Transient(
+    surge = Transient(
         name,
         terminals.rows,
         transform.time,
@@ -142,8 +156,8 @@ def transient(
         tuple(notes),
         converged,
     )
-    emit_warnings(answer.warnings)
-    return answer
+    emit_warnings(surge.warnings)
+    return surge
 
 
 def _terminals(line: Case | Result, method: str | Method | None, reduce: str | None) -> Terminals:
@@ -188,7 +202,9 @@ def _require_decay(method: str, s: ComplexArray, impedance: ComplexArray, admitt
     Z or Y alone may make power, as with displacement current in the soil, while every wave still decays.
     """
     suspect = np.linalg.eigvalsh(np.stack([impedance.real, admittance.real]))[..., 0].min(axis=0) <= 0
-    growing = s[suspect][(Waves.of(impedance[suspect], admittance[suspect]).gamma.real <= 0).any(axis=1)]
+    growing = s[suspect][
+        (ModalDecomposition.of(impedance[suspect], admittance[suspect]).gamma.real <= 0).any(axis=1)
+    ]
     if len(growing):
         raise UnsupportedError(
             f"by {method} the line is not passive: a wave grows at {growing[0].imag / (2 * math.pi):.3g} Hz, "

@@ -1,4 +1,7 @@
-"""Solutions of the telegrapher's equations dV/dx = −Z·I and dI/dx = −Y·V, for stacks of Z and Y."""
+"""Modal solution of the telegrapher's equations dV/dx = −Z·I and dI/dx = −Y·V, for stacks of Z and Y.
+
+The eigenvectors T of Z·Y decouple them into modes that go as exp(±γx), with Z·Y = T·γ²·T⁻¹.
+"""
 
 from __future__ import annotations
 
@@ -12,15 +15,15 @@ _EIGHTH_TURN = np.exp(0.25j * np.pi)
 
 
 @dataclass(frozen=True, eq=False)
-class Waves:
-    """Z·Y = T·γ²·T⁻¹ at each frequency (Wedepohl 1963), with the modes in no particular order."""
+class ModalDecomposition:
+    """Z·Y = T·γ²·T⁻¹ at each frequency, with the modes in no particular order."""
 
     gamma: ComplexArray
     vectors: ComplexArray
     inverse: ComplexArray
 
     @classmethod
-    def of(cls, impedance: ComplexArray, admittance: ComplexArray) -> Waves:
+    def of(cls, impedance: ComplexArray, admittance: ComplexArray) -> ModalDecomposition:
         squares, vectors = np.linalg.eig(impedance @ admittance)
         # A lossless line has γ² on the usual branch cut, so the cut is turned to where no line has it.
         return cls(_EIGHTH_TURN * np.sqrt(-1j * squares), vectors, np.linalg.inv(vectors))
@@ -34,19 +37,19 @@ def pi_equivalent(
     impedance: ComplexArray, admittance: ComplexArray, length: float
 ) -> tuple[ComplexArray, ComplexArray]:
     """The exact π circuit of a line: the admittance of its series branch, and that of each shunt leg."""
-    waves = Waves.of(impedance, admittance)
-    angle = _decaying(waves.gamma * length)
+    decomposition = ModalDecomposition.of(impedance, admittance)
+    angle = _decaying(decomposition.gamma * length)
     over_sinh = -2 * angle * np.exp(-angle) / np.expm1(-2 * angle)
-    series = np.linalg.solve(impedance * length, waves.matrix(over_sinh))
-    return series, admittance * length / 2 @ waves.matrix(_tanh_ratio(angle / 2))
+    series = np.linalg.solve(impedance * length, decomposition.matrix(over_sinh))
+    return series, admittance * length / 2 @ decomposition.matrix(_tanh_ratio(angle / 2))
 
 
 def half_line(
     impedance: ComplexArray, admittance: ComplexArray, length: float
 ) -> tuple[ComplexArray, ComplexArray]:
     """The input impedance of half the line shorted at its middle, and the admittance of half of it open."""
-    waves = Waves.of(impedance, admittance)
-    correction = waves.matrix(_tanh_ratio(_decaying(waves.gamma * length / 2))) * length / 2
+    decomposition = ModalDecomposition.of(impedance, admittance)
+    correction = decomposition.matrix(_tanh_ratio(_decaying(decomposition.gamma * length / 2))) * length / 2
     return correction @ impedance, admittance @ correction
 
 

@@ -1,4 +1,4 @@
-"""What is connected to the two ends of a line, and the voltages that follow."""
+"""The terminations at the two ends of a line, as boundary conditions, and the voltages that follow."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from ..units import parse_quantity
 from .arguments import Quantity, unknown
 from .telegrapher import half_line
 
-Ends = Quantity | Mapping[str, Quantity]
-"""An end is "open", "short" or a resistance to earth. Give one for all, or one for each name."""
+Terminations = Quantity | Mapping[str, Quantity]
+"""A termination is "open", "short" or a resistance to earth. Give one for all, or one for each name."""
 
 ALL = "*"
 # Frequencies are solved in batches of about this many matrix entries, which bounds the memory.
@@ -28,7 +28,7 @@ class Terminals:
     """The rows of a line, and what they can be called.
 
     `groups` gives the rows of each name: a conductor, a bundle or a phase. `phases` parts all the rows
-    into those that an end for all would join.
+    into those that one termination for all would join.
     """
 
     rows: tuple[str, ...]
@@ -78,17 +78,21 @@ class Boundary:
 
     @classmethod
     def of(
-        cls, terminals: Terminals, ends: Ends, field: str, source: tuple[tuple[int, ...], float] | None = None
+        cls,
+        terminals: Terminals,
+        given: Terminations,
+        field: str,
+        source: tuple[tuple[int, ...], float] | None = None,
     ) -> Boundary:
         """`source` is the driven rows and the resistance behind them. The rows of one name are joined."""
-        named = dict(ends) if isinstance(ends, Mapping) else {ALL: ends}
+        named = dict(given) if isinstance(given, Mapping) else {ALL: given}
         rest = _resistance(named.pop(ALL, "open"), field)
         loads = [] if source is None else [source]
-        for name, end in named.items():
+        for name, termination in named.items():
             rows = terminals.find(name, field)
             if any(set(rows) & set(other) for other, _ in loads):
                 raise InputError(f"{field}: {name} is the source or has an end already")
-            loads.append((rows, _resistance(end, field)))
+            loads.append((rows, _resistance(termination, field)))
         taken = {k for rows, _ in loads for k in rows}
         loads += [(rows, rest) for phase in terminals.phases if (rows := tuple(sorted(set(phase) - taken)))]
 

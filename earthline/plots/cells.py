@@ -39,9 +39,14 @@ def mesh(
     conductor: str | None = None,
     progress: Progress | None = None,
 ) -> Figure:
-    """The FEM mesh or the MoM cells, from the whole domain down to the skin of `conductor`.
+    """The FEM mesh or the MoM cells, from the whole domain down to a conductor's skin.
 
-    The frequency is by default the case's first. `method` may be a ready `CellMap` of that frequency.
+    Args:
+        method: "fem" (the default), "mom", or a ready `CellMap` of that frequency.
+        frequency: In Hz; by default the case's first.
+        rtol: The relative tolerance that the cells are refined to; 1e-3 by default.
+        conductor: The name of the one that carries 1 A, and is shown in close-up; by default the first.
+        progress: As for `earthline.solve`.
     """
     return draw_mesh(
         cell_currents(case, method, frequency=frequency, rtol=rtol, conductor=conductor, progress=progress)
@@ -58,9 +63,15 @@ def current_density(
     loaded: bool = False,
     progress: Progress | None = None,
 ) -> Figure:
-    """|J| in the soil and the metal, for 1 A in `conductor` (the first) or, if `loaded`, the case's currents.
+    """|J| in A/m² in the soil and the metal.
 
-    The frequency is by default the case's first. `method` may be a ready `CellMap` of that frequency.
+    Args:
+        method: "fem" (the default), "mom", or a ready `CellMap` of that frequency.
+        frequency: In Hz; by default the case's first.
+        rtol: The relative tolerance that the cells are refined to; 1e-3 by default.
+        conductor: The name of the one that carries 1 A, and is shown in close-up; by default the first.
+        loaded: Whether the case's own currents flow instead; False by default.
+        progress: As for `earthline.solve`.
     """
     return draw_density(
         cell_currents(

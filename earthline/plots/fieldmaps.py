@@ -29,7 +29,7 @@ def fields(answers: Fields | Iterable[Fields]) -> Figure:
 
     A map shows the first frequency.
     """
-    drawn = overlaid(answers, Fields, _layout, "points, frequencies and loading")
+    drawn = overlaid(answers, Fields, _signature, "points, frequencies and loading")
     first = drawn[0]
     quantities = [quantity for quantity in _QUANTITIES if getattr(first, quantity[0]) is not None]
     dimensions = sorted(range(3), key=lambda axis: (-first.shape[axis], -axis))
@@ -38,16 +38,16 @@ def fields(answers: Fields | Iterable[Fields]) -> Figure:
     return _profiles(drawn, quantities, dimensions[0])
 
 
-def _layout(answer: Fields) -> object:
-    numbers = (answer.x, answer.y, answer.frequency)
-    return [array.tolist() for array in numbers], answer.shape, answer.H is None, answer.E is None
+def _signature(computed: Fields) -> object:
+    numbers = (computed.x, computed.y, computed.frequency)
+    return [array.tolist() for array in numbers], computed.shape, computed.H is None, computed.E is None
 
 
-def _coordinates(answer: Fields) -> list[tuple[str, RealArray]]:
+def _coordinates(computed: Fields) -> list[tuple[str, RealArray]]:
     """The name and values of each of the three dimensions, with the values in the shape of the points."""
-    along = np.zeros_like(answer.x) if answer.along is None else answer.along
-    named = (("along the span", along), ("y", answer.y), ("x", answer.x))
-    return [(name, values.reshape(answer.shape)) for name, values in named]
+    along = np.zeros_like(computed.x) if computed.along is None else computed.along
+    named = (("along the span", along), ("y", computed.y), ("x", computed.x))
+    return [(name, values.reshape(computed.shape)) for name, values in named]
 
 
 def _profiles(drawn: list[Fields], quantities: list[tuple[str, float, str]], axis: int) -> Figure:
@@ -67,10 +67,10 @@ def _profiles(drawn: list[Fields], quantities: list[tuple[str, float, str]], axi
         for hertz in first.frequency
         for k in range(len(positions))
     ]
-    pens = Pens(labels[:_MOST_PROFILES], [method_label(answer) for answer in drawn])
+    pens = Pens(labels[:_MOST_PROFILES], [method_label(computed) for computed in drawn])
     for axes, (quantity, scale, label) in zip(panels, quantities, strict=True):
-        for dash, answer in enumerate(drawn):
-            values = np.moveaxis(getattr(answer, quantity).reshape(-1, *first.shape), axis + 1, -1)
+        for dash, computed in enumerate(drawn):
+            values = np.moveaxis(getattr(computed, quantity).reshape(-1, *first.shape), axis + 1, -1)
             for hue, profile in enumerate(values.reshape(-1, first.shape[axis])[:_MOST_PROFILES]):
                 pens.draw(axes, positions[hue % len(positions)][order], scale * profile[order], hue, dash)
         axes.set(xlabel=f"{name} (m)", ylabel=label)
@@ -101,13 +101,13 @@ def _maps(drawn: list[Fields], quantities: list[tuple[str, float, str]], fixed: 
     if fixed or first.along is not None:
         title += f", {'largest for ' if first.shape[fixed] > 1 else ''}{_where(*coordinates[fixed])}"
     figure, panels = new_figure(title, len(drawn), len(quantities), (5.6, 4.0))
-    for axes, (answer, (quantity, scale, label)) in zip(
-        panels, ((answer, quantity) for answer in drawn for quantity in quantities), strict=True
+    for axes, (computed, (quantity, scale, label)) in zip(
+        panels, ((computed, quantity) for computed in drawn for quantity in quantities), strict=True
     ):
-        values = scale * getattr(answer, quantity)[0].reshape(first.shape).max(axis=fixed)
+        values = scale * getattr(computed, quantity)[0].reshape(first.shape).max(axis=fixed)
         _shade(figure, axes, across, up, values, label)
         axes.set(xlabel=f"{across_name} (m)", ylabel=f"{up_name} (m)")
-        axes.set_title(plain(method_label(answer)), fontsize="medium")
+        axes.set_title(plain(method_label(computed)), fontsize="medium")
         if fixed == 0:
             _mark_section(axes, first)
     return figure
@@ -128,14 +128,14 @@ def _shade(
     bar.formatter = FuncFormatter(lambda value, _: f"{value:g}")
 
 
-def _mark_section(axes: Axes, answer: Fields) -> None:
+def _mark_section(axes: Axes, computed: Fields) -> None:
     """The surface and the conductors, without widening the map."""
     axes.autoscale(False)
-    case = answer.case
+    case = computed.case
     if case.ground is not None:
-        x = np.linspace(answer.x.min(), answer.x.max(), 400)
+        x = np.linspace(computed.x.min(), computed.x.max(), 400)
         axes.plot(x, case.ground.level(x), color="0.25", linewidth=1)
-    if answer.along is None:
+    if computed.along is None:
         for conductor in case.conductors:
             shade = EARTHED_METAL if conductor.earthed else METAL
             axes.plot(conductor.x, conductor.y, "o", color=shade, markersize=4, markeredgecolor="white")

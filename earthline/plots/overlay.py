@@ -1,4 +1,4 @@
-"""Several answers of one kind in one picture."""
+"""Several quantities of one kind in one picture."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class _Swept(_Computed, Protocol):
     def frequency(self) -> RealArray: ...
 
 
-_Answer = TypeVar("_Answer")
+_Quantity = TypeVar("_Quantity")
 _Sweep = TypeVar("_Sweep", bound=_Swept)
 
 
@@ -39,16 +39,16 @@ def method_label(computed: _Computed) -> str:
 
 
 def overlaid(
-    answers: _Answer | Iterable[_Answer],
-    kind: type[_Answer],
-    layout: Callable[[_Answer], object],
+    quantities: _Quantity | Iterable[_Quantity],
+    kind: type[_Quantity],
+    signature: Callable[[_Quantity], object],
     shared: str,
-) -> list[_Answer]:
-    """The answers as a list. They must agree in `layout`, which `shared` names for the user."""
-    listed = list(answers) if isinstance(answers, Iterable) else [answers]
-    if not listed or not all(isinstance(answer, kind) for answer in listed):
+) -> list[_Quantity]:
+    """The quantities as a list. They must agree in `signature`, which `shared` names for the user."""
+    listed = list(quantities) if isinstance(quantities, Iterable) else [quantities]
+    if not listed or not all(isinstance(quantity, kind) for quantity in listed):
         raise InputError(f"give a {kind.__name__}, or a list of them")
-    if any(layout(answer) != layout(listed[0]) for answer in listed):
+    if any(signature(quantity) != signature(listed[0]) for quantity in listed):
         raise InputError(f"results that are drawn together must have the same {shared}")
     return listed
 
@@ -62,8 +62,8 @@ def sweep(
 ) -> Figure:
     """A panel for each label, whose function gives [frequency, name]: curves, or bars at one frequency."""
     hertz = drawn[0].frequency[0]
-    single = all(answer.frequency.tolist() == [hertz] for answer in drawn)
-    methods = [method_label(answer) for answer in drawn]
+    single = all(quantity.frequency.tolist() == [hertz] for quantity in drawn)
+    methods = [method_label(quantity) for quantity in drawn]
     rows = 2 if len(panels) == 4 else 1
     height = min(1.3 + 0.25 * len(names) * len(drawn), 8.0) if single else 3.4
     title += f" at {hertz_text(hertz)}" if single else ""
@@ -71,13 +71,13 @@ def sweep(
     pens = Pens(names, methods)
     for axes, (label, values) in zip(grid, panels.items(), strict=True):
         if single:
-            _bars(axes, np.array([values(answer)[0] for answer in drawn]), names)
+            _bars(axes, np.array([values(quantity)[0] for quantity in drawn]), names)
             axes.set(xlabel=label, ylabel=noun)
             continue
-        for method, answer in enumerate(drawn):
-            order = np.argsort(answer.frequency)
-            for name, column in enumerate(values(answer)[order].T):
-                pens.draw(axes, answer.frequency[order], column, name, method)
+        for method, quantity in enumerate(drawn):
+            order = np.argsort(quantity.frequency)
+            for name, column in enumerate(values(quantity)[order].T):
+                pens.draw(axes, quantity.frequency[order], column, name, method)
         frequency_axis(axes, label)
         fit_scale(axes, linear=label.startswith("|H|"))
     if single:

@@ -18,25 +18,25 @@ from .style import Pens, colour, fit_scale, frequency_axis, new_figure
 
 def modes(answers: Modes | Iterable[Modes]) -> Figure:
     """Each mode's attenuation, velocity and characteristic admittance, and its propagation function."""
-    drawn = overlaid(answers, Modes, lambda answer: (answer.conductors, answer.length), "rows and length")
+    drawn = overlaid(answers, Modes, lambda line: (line.conductors, line.length), "rows and length")
     panels: dict[str, Callable[[Modes], RealArray]] = {
-        "attenuation (dB/km)": lambda answer: 1e3 * DECIBELS_PER_NEPER * answer.attenuation,
-        "velocity (m/µs)": lambda answer: 1e-6 * answer.velocity,
-        "|Yc| (mS)": lambda answer: 1e3 * np.abs(answer.modal_admittance),
+        "attenuation (dB/km)": lambda line: 1e3 * DECIBELS_PER_NEPER * line.attenuation,
+        "velocity (m/µs)": lambda line: 1e-6 * line.velocity,
+        "|Yc| (mS)": lambda line: 1e3 * np.abs(line.modal_admittance),
     }
     if length := drawn[0].length:
-        panels[f"|H| over {length:g} m (V/V)"] = lambda answer: np.abs(answer.modal_propagation_function())
+        panels[f"|H| over {length:g} m (V/V)"] = lambda line: np.abs(line.modal_propagation_function())
     return sweep("Modes", drawn, panels, [f"mode {k + 1}" for k in range(len(drawn[0].conductors))], "mode")
 
 
 def phase_domain(answers: Modes | Iterable[Modes]) -> Figure:
     """The first column of the characteristic admittance and of the propagation function."""
-    drawn = overlaid(answers, Modes, lambda answer: (answer.conductors, answer.length), "rows and length")
+    drawn = overlaid(answers, Modes, lambda line: (line.conductors, line.length), "rows and length")
     panels: dict[str, Callable[[Modes], RealArray]] = {
-        "|Yc| (mS)": lambda answer: 1e3 * np.abs(answer.characteristic_admittance[:, :, 0])
+        "|Yc| (mS)": lambda line: 1e3 * np.abs(line.characteristic_admittance[:, :, 0])
     }
     if length := drawn[0].length:
-        panels[f"|H| over {length:g} m (V/V)"] = lambda answer: np.abs(answer.propagation_function()[:, :, 0])
+        panels[f"|H| over {length:g} m (V/V)"] = lambda line: np.abs(line.propagation_function()[:, :, 0])
     names = drawn[0].conductors
     return sweep(
         "Waves in the phase domain", drawn, panels, [f"{name} – {names[0]}" for name in names], "entry"
@@ -45,17 +45,17 @@ def phase_domain(answers: Modes | Iterable[Modes]) -> Figure:
 
 def passivity(answers: Passivity | Iterable[Passivity]) -> Figure:
     """The least eigenvalue of the nodal conductance, with a cross wherever it is negative."""
-    drawn = overlaid(answers, Passivity, lambda answer: answer.length, "length")
+    drawn = overlaid(answers, Passivity, lambda line: line.length, "length")
     figure, (axes,) = new_figure(f"Passivity of {drawn[0].length:g} m of line", panel=(7.0, 4.0))
-    pens = Pens([""], [method_label(answer) for answer in drawn])
-    for hue, answer in enumerate(drawn):
-        order = np.argsort(answer.frequency)
-        pens.draw(axes, answer.frequency[order], np.abs(answer.margin[order]), 0, hue)
-        failing = np.isin(answer.frequency, answer.failures)
-        axes.plot(answer.frequency[failing], -answer.margin[failing], "x", color=colour(hue))
+    pens = Pens([""], [method_label(line) for line in drawn])
+    for hue, line in enumerate(drawn):
+        order = np.argsort(line.frequency)
+        pens.draw(axes, line.frequency[order], np.abs(line.margin[order]), 0, hue)
+        failing = np.isin(line.frequency, line.failures)
+        axes.plot(line.frequency[failing], -line.margin[failing], "x", color=colour(hue))
     frequency_axis(axes, "|least eigenvalue of Re Y| (S)")
     fit_scale(axes)
-    passive = all(answer.passive for answer in drawn)
+    passive = all(line.passive for line in drawn)
     axes.set_title("passive throughout" if passive else "× negative: not passive", fontsize="medium")
     pens.add_legend(figure)
     return figure
@@ -63,16 +63,14 @@ def passivity(answers: Passivity | Iterable[Passivity]) -> Figure:
 
 def circuits(answers: Circuits | Iterable[Circuits]) -> Figure:
     """Each circuit's sequence impedances, surge impedance and natural load."""
-    drawn = overlaid(
-        answers, Circuits, lambda answer: (answer.circuits, answer.voltage), "circuits and voltage"
-    )
+    drawn = overlaid(answers, Circuits, lambda line: (line.circuits, line.voltage), "circuits and voltage")
     panels: dict[str, Callable[[Circuits], RealArray]] = {
-        "|Z1| (Ω/km)": lambda answer: 1e3 * np.abs(answer.Z1),
-        "|Z0| (Ω/km)": lambda answer: 1e3 * np.abs(np.diagonal(answer.Z0, axis1=1, axis2=2)),
-        "surge impedance (Ω)": lambda answer: answer.surge_impedance,
+        "|Z1| (Ω/km)": lambda line: 1e3 * np.abs(line.Z1),
+        "|Z0| (Ω/km)": lambda line: 1e3 * np.abs(np.diagonal(line.Z0, axis1=1, axis2=2)),
+        "surge impedance (Ω)": lambda line: line.surge_impedance,
     }
     if None not in drawn[0].voltage:
-        panels["natural load (MW)"] = lambda answer: 1e-6 * answer.natural_load
+        panels["natural load (MW)"] = lambda line: 1e-6 * line.natural_load
     return sweep(
         "Ideally transposed circuits", drawn, panels, [f"circuit {k}" for k in drawn[0].circuits], "circuit"
     )
@@ -80,7 +78,7 @@ def circuits(answers: Circuits | Iterable[Circuits]) -> Figure:
 
 def coupling(answers: Coupling | Iterable[Coupling]) -> Figure:
     """The EMF, open-circuit voltage and short-circuit current of each victim."""
-    drawn = overlaid(answers, Coupling, _coupling_layout, "victims and loading")
+    drawn = overlaid(answers, Coupling, _coupling_signature, "victims and loading")
     first = drawn[0]
     panels = {
         label: _size_of(name, scale)
@@ -94,13 +92,13 @@ def coupling(answers: Coupling | Iterable[Coupling]) -> Figure:
     return sweep("RMS coupling", drawn, panels, first.victims, "victim")
 
 
-def _coupling_layout(answer: Coupling) -> object:
-    return answer.victims, answer.emf is None, answer.open_voltage is None
+def _coupling_signature(line: Coupling) -> object:
+    return line.victims, line.emf is None, line.open_voltage is None
 
 
 def _size_of(name: str, scale: float) -> Callable[[Coupling], RealArray]:
-    def size(answer: Coupling) -> RealArray:
-        phasors: ComplexArray = getattr(answer, name)
+    def size(line: Coupling) -> RealArray:
+        phasors: ComplexArray = getattr(line, name)
         return np.asarray(scale * np.abs(phasors))
 
     return size

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, ComplexArray
-from .plain import aligned, html_table
+from .plain import MISSING, aligned, html_table
 
 _NOTEBOOK_ROWS = 30
 
@@ -30,7 +30,7 @@ class Column:
 
     def cells(self) -> list[str]:
         return [
-            "–"
+            MISSING
             if value is None
             else value
             if isinstance(value, str)
@@ -51,7 +51,7 @@ class Table:
         return list(zip(*([column.heading, *column.cells()] for column in self.columns), strict=True))
 
     def text(self) -> str:
-        return f"{self.title}\n{aligned(self.rows(), left=0)}"
+        return f"{self.title}\n{aligned(self.rows(), left=())}"
 
     def html(self) -> str:
         rows = self.rows()

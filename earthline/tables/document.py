@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-MISSING = "–"
+from .plain import MISSING, aligned, html_row
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -57,18 +57,9 @@ class Table:
         """Aligned columns. Nothing is wrapped or cut, so a pipe gets every digit."""
         from rich.cells import cell_len
 
-        header, *rows = ([one_line(cell) for cell in row] for row in (self.columns, *self.rows))
-        widths = [max(map(cell_len, column)) for column in zip(header, *rows, strict=True)]
-        # A last column of remarks may be far wider than the screen; its rule need not be.
-        rule = ["-" * width for width in widths[:-1]] + ["-" * min(widths[-1], max(len(header[-1]), 12))]
-        numeric = self._numeric()
-
-        def line(row: Sequence[str]) -> str:
-            gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-            cells = zip(row, gaps, numeric, strict=True)
-            return "  ".join(gap + cell if right else cell + gap for cell, gap, right in cells).rstrip()
-
-        lines = [one_line(self.title), *map(line, (header, rule, *rows))]
+        rows = [[one_line(cell) for cell in row] for row in (self.columns, *self.rows)]
+        left = [k for k, right in enumerate(self._numeric()) if not right]
+        lines = [one_line(self.title), aligned(rows, left, ruled=True, width=cell_len)]
         return "\n".join([*lines, one_line(self.note)] if self.note else lines)
 
     def to_markdown(self) -> str:
@@ -95,11 +86,8 @@ class Table:
         styles = [f' style="text-align:{"right" if right else "left"}"' for right in self._numeric()]
 
         def line(tag: str, row: Sequence[str]) -> str:
-            cells = (
-                f"<{tag}{style}{' class=prose' if len(cell) > 40 else ''}>{html.escape(cell)}</{tag}>"
-                for cell, style in zip(row, styles, strict=True)
-            )
-            return f"<tr>{''.join(cells)}</tr>"
+            pairs = zip(row, styles, strict=True)
+            return html_row(tag, row, (style + " class=prose" * (len(cell) > 40) for cell, style in pairs))
 
         body = "\n".join(line("td", row) for row in self.rows)
         return (

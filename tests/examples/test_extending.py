@@ -144,6 +144,17 @@ def sorted_by_name(problem):
             {"after": lambda s: replace(s, estimate=Estimate(0 * s.impedance, np.zeros(2)))},
             "estimate is too low",
         ),
+        (
+            {
+                "after": lambda s: replace(
+                    s,
+                    admittance=1.01 * s.admittance,
+                    estimate=None,
+                    shunt_estimate=Estimate(0 * s.admittance, np.zeros(2)),
+                )
+            },
+            "the error of Y is 0.01",
+        ),
         ({"before": lambda problem: replace(problem, s=1j * problem.s.imag)}, "write s for every jω"),
         ({"before": sorted_by_name}, "is off by"),
         ({"before": lambda problem: 1 / 0}, "ZeroDivisionError"),
