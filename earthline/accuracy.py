@@ -14,8 +14,11 @@ def entry_errors(value: RealArray, reference: RealArray) -> RealArray:
     (G of a lossless line), equal entries have no error and unequal ones an error of 1.
     """
     root = np.sqrt(np.abs(np.diagonal(reference, axis1=-2, axis2=-1)))
-    scale = np.maximum(np.abs(reference), 0.1 * root[..., :, None] * root[..., None, :])
+    scale = 0.1 * root[..., :, None] * root[..., None, :]
+    np.maximum(scale, np.abs(reference), out=scale)
     change = np.abs(value - reference)
+    if (root > 1e-150).all():
+        return np.asarray(change / scale)
     errors: RealArray = np.divide(change, scale, out=np.sign(change).astype(float), where=scale > 0)
     return errors
 
@@ -45,11 +48,20 @@ def marked(text: str, converged: bool | None) -> str:
     return f"{text} ({NOT_CONVERGED})" if converged is False else text
 
 
-def shortfall(method: str, rtol: float, series: RealArray | None, shunt: RealArray | None) -> str:
-    """The warning for estimates of Z and of Y that miss the tolerance."""
+def with_shortfall(
+    warnings: tuple[str, ...],
+    method: str,
+    rtol: float | None,
+    series: RealArray | None,
+    shunt: RealArray | None,
+) -> tuple[str, ...]:
+    """The warnings, with one for estimates of Z or Y that miss `rtol`, unless the method has said why."""
+    if meets(rtol, series, shunt) is not False or any("rtol" in warning for warning in warnings):
+        return warnings
     misses = (
         f"of {label} is {errors.max():.1e}"
         for label, errors in (("R and L", series), ("Y", shunt))
         if errors is not None and not meets(rtol, errors)
     )
-    return f"{method} did not converge to rtol = {rtol:g}: the estimated error {', and '.join(misses)}"
+    found = ", and ".join(misses)
+    return (*warnings, f"{method} did not converge to rtol = {rtol:g}: the estimated error {found}")

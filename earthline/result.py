@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .accuracy import NOT_CONVERGED, meets, shortfall
+from .accuracy import NOT_CONVERGED, meets, with_shortfall
 from .arrays import ComplexArray, RealArray
 from .atomic import write_atomically
 from .case import Case
@@ -134,11 +134,9 @@ class Result:
         matrices = Result.from_matrices(
             self.frequency, series, reduction.shunt(self.Y), reduction.names, self.method
         )
-        converged, notes = meets(self.rtol, *errors), self.warnings
+        converged = meets(self.rtol, *errors)
         if converged is None and self.converged is False:
             converged = False
-        elif self.rtol and converged is False and not any("rtol" in note for note in notes):
-            notes += (shortfall(self.method, self.rtol, *errors),)
         return replace(
             matrices,
             error=errors[0],
@@ -147,7 +145,7 @@ class Result:
             rtol=self.rtol,
             seconds=self.seconds,
             unknowns=self.unknowns,
-            warnings=notes,
+            warnings=with_shortfall(self.warnings, self.method, self.rtol, *errors),
             reduction=kind,
             case=self.case,
         )

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .accuracy import meets, shortfall
+from .accuracy import meets, with_shortfall
 from .arrays import ComplexArray
 from .case import Case
 from .constants import EPS0
@@ -65,7 +65,7 @@ def solve_quietly(
         case, method, rtol=rtol, reduce=reduce, progress=progress, settings=settings
     )
     start = time.perf_counter()
-    solution = checked(solver, problem, solver.solve(problem))
+    solution = _well_formed(solver, problem, solver.solve(problem))
     seconds = time.perf_counter() - start
     primitive = Reduction.of(case, None)
     matrices = Result.from_matrices(
@@ -77,7 +77,9 @@ def solve_quietly(
         error=error,
         seconds=seconds,
         unknowns=int(solution.unknowns),
-        warnings=solution.warnings,
+        warnings=solution.warnings
+        if reduce
+        else with_shortfall(solution.warnings, solver.name, rtol, error, shunt_error),
         case=case,
         estimate=solution.estimate,
         shunt_error=shunt_error,
@@ -146,6 +148,13 @@ def best_method(case: Case) -> Method:
 
 
 def checked(method: Method, problem: Problem, solution: Solution) -> Solution:
+    """The solution with all its warnings, for a caller that makes no `Result` of it."""
+    solution = _well_formed(method, problem, solution)
+    errors = solution.errors(problem.reduction)
+    return replace(solution, warnings=with_shortfall(solution.warnings, method.name, problem.rtol, *errors))
+
+
+def _well_formed(method: Method, problem: Problem, solution: Solution) -> Solution:
     """The solution with the case's own warnings added. One that is misshapen or not finite is refused."""
     size = len(problem.case.rows)
     shape = (len(problem.s), size, size)
@@ -159,11 +168,6 @@ def checked(method: Method, problem: Problem, solution: Solution) -> Solution:
                 f"{method.name} cannot give a finite {label} at {hertz:g} Hz for this case"
             )
     notes = [*problem.case.warnings, *_model_warnings(problem), *solution.warnings]
-    # A method that says why it missed the tolerance needs no second warning.
-    if not any("rtol" in note for note in solution.warnings):
-        errors = solution.errors(problem.reduction)
-        if meets(problem.rtol, *errors) is False:
-            notes.append(shortfall(method.name, problem.rtol, *errors))
     return replace(solution, warnings=tuple(dict.fromkeys(notes)))
 
 

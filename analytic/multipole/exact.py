@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,8 +17,10 @@ from .. import validity
 from ..base import AnalyticMethod, field_points, mirrored, refuse_points, upper
 from ..geometry import NUMERICAL, Geometry, beyond_formulas, layers_below
 from ..parameters import EQUIPOTENTIAL_LIMIT, FIELD_MARGIN, LEAST_ERROR, MOST_MULTIPOLES
-from .boundaries import Boundaries
-from .series import Series
+
+if TYPE_CHECKING:
+    from .boundaries import Boundaries
+    from .series import Series
 
 _ADVICE = "widen the narrowest gaps between conductors, take fewer of them, or use fem or mom"
 
@@ -47,8 +50,8 @@ class Exact(AnalyticMethod):
 
     def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
         with library_faults("exact cannot solve this case", _ADVICE):
-            solution = Series(geometry, problem).solution()
-            return replace(solution, warnings=tuple(_warnings(geometry, problem, solution)))
+            solution = _series(geometry, problem).solution()
+            return replace(solution, warnings=(*solution.warnings, *_warnings(geometry, problem)))
 
     def fields(self, problem: Problem, points: RealArray) -> UnitFields:
         geometry = Geometry(problem.case)
@@ -56,7 +59,7 @@ class Exact(AnalyticMethod):
         if len(geometry.layers) > 1:
             refuse_points(points[places.imag < 0], self.name, "is inside layered soil", "fem or mom")
         s = upper(problem.s)
-        series = Series(geometry, replace(problem, s=s))
+        series = _series(geometry, replace(problem, s=s))
         with library_faults("exact cannot give these fields", _ADVICE):
             magnetic, electric = series.magnetic[series.impedance(s)[2]], series.electric[0]
             rough_h, fine_h = (
@@ -74,6 +77,13 @@ class Exact(AnalyticMethod):
             _field_error(rough_h, fine_h, series.target) + _quadrature_error(geometry, places),
             _field_error(rough_e, fine_e, series.target),
         )
+
+
+def _series(geometry: Geometry, problem: Problem) -> Series:
+    # Loaded on first use: every run asks `exact` whether it takes the case, but many then use another method.
+    from .series import Series
+
+    return Series(geometry, problem)
 
 
 def _field_orders(boundaries: Boundaries, highest: IndexArray) -> tuple[IndexArray, IndexArray]:
@@ -98,17 +108,10 @@ def _quadrature_error(geometry: Geometry, places: ComplexArray) -> RealArray:
     return np.asarray(LEAST_ERROR / (2 * math.pi * distances) @ np.abs(geometry.drive))
 
 
-def _warnings(geometry: Geometry, problem: Problem, solution: Solution) -> Iterator[str]:
+def _warnings(geometry: Geometry, problem: Problem) -> Iterator[str]:
     rtol, s = problem.rtol, problem.s
     if rtol < LEAST_ERROR:
         yield f"exact claims no less than {LEAST_ERROR:g}, so it does not meet rtol = {rtol:g}"
-    for quantity, errors in zip(("R and L", "C"), solution.errors(problem.reduction), strict=True):
-        if errors is not None and errors.max() > max(rtol, 4 * LEAST_ERROR):
-            yield (
-                f"exact reached its limit of {MOST_MULTIPOLES} multipoles or of round-off, as the conductors "
-                f"are too many or too close: {quantity} may be off by {errors.max():.1g}, against "
-                f"rtol = {rtol:g}{_parallel_advice(problem)}"
-            )
     if geometry.layers and not geometry.perfect:
         admittivity = geometry.layers[0].soil.admittivity(1j * np.abs(s))
         if (beyond := admittivity.imag > EQUIPOTENTIAL_LIMIT * admittivity.real).any():
@@ -118,10 +121,3 @@ def _warnings(geometry: Geometry, problem: Problem, solution: Solution) -> Itera
                 f"ωε/σ is above {EQUIPOTENTIAL_LIMIT}{other}"
             )
     yield from validity.radiation("exact", geometry, s)
-
-
-def _parallel_advice(problem: Problem) -> str:
-    """The field in a narrow gap, which is what converges slowly, vanishes between conductors in parallel."""
-    phases = [(row.circuit, row.phase) for row in problem.case.rows]
-    shared = problem.reduce is None and len(set(phases)) < len(phases)
-    return "; if the close ones are of one phase, ask for phase values (--reduce phase)" if shared else ""

@@ -7,7 +7,8 @@ of the last two changes (Aitken's Δ² process).
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +23,7 @@ from ..parameters import (
     FIRST_TESTED_ORDER,
     GAIN_MARGIN,
     LEAST_ERROR,
+    MOST_MULTIPOLES,
     ROUND_OFF,
     SLOWEST_RATIO,
     TAIL_MARGIN,
@@ -71,10 +73,15 @@ class Series:
         return [MagneticField(self.geometry, boundaries, step) for step in steps]
 
     @cached_property
+    def electric_orders(self) -> IndexArray:
+        """For each conductor, the order that is known to suffice for C."""
+        return sufficient_orders(self.geometry, self.geometry.reaches, self.target / TRUNCATION_MARGIN)
+
+    @cached_property
     def electric(self) -> tuple[ElectricField, RealArray]:
         """The electrostatic solution, and the spread of its C."""
         geometry, boundaries = self.geometry, Boundaries.electric(self.geometry)
-        sufficient = sufficient_orders(geometry, geometry.reaches, self.target / TRUNCATION_MARGIN)
+        sufficient = self.electric_orders
         first, *later = order_steps(boundaries, sufficient)
         field = ElectricField(geometry, boundaries, first)
         spread, change = 0 * field.capacitance, np.inf
@@ -108,7 +115,7 @@ class Series:
         return impedance, spread + ROUND_OFF * np.abs(impedance) * np.eye(impedance.shape[1]), step
 
     def solution(self) -> Solution:
-        """Z and Y with their estimates, but no warnings. An answer that is not passive is refused."""
+        """Z and Y with their estimates. An answer that is not passive is refused."""
         s, steps = self.problem.s, []
 
         def solve(some: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
@@ -122,17 +129,36 @@ class Series:
         else:
             impedance, spread = solve(s)
         floor, (electric, shunt_spread) = np.full(len(s), self.target), self.electric
+        last = self.magnetic[max(steps)]
         admittance = s[:, None, None] * electric.capacitance
         # A Cholesky factor proves R passive far more cheaply than its eigenvalues, and one Y stands for all.
         checked = slice(1 if _positive_definite(impedance.real) else None)
         invariants.require_passive(s[checked], impedance[checked], admittance[checked], floor[checked])
-        return Solution(
+        solution = Solution(
             impedance,
             admittance,
             Estimate(spread, floor),
-            len(self.magnetic[max(steps)].harmonics),
+            len(last.harmonics),
             shunt_estimate=Estimate(s[:, None, None] * shunt_spread, floor),
         )
+        ran_out = (last.highest < self.magnetic_orders).any() or (
+            electric.highest < self.electric_orders
+        ).any()
+        return replace(solution, warnings=tuple(self._shortfalls(solution))) if ran_out else solution
+
+    def _shortfalls(self, solution: Solution) -> Iterator[str]:
+        problem, advice = self.problem, ""
+        # The field in a narrow gap, which is what converges slowly, vanishes between conductors in parallel.
+        phases = [(row.circuit, row.phase) for row in problem.case.rows]
+        if problem.reduce is None and len(set(phases)) < len(phases):
+            advice = "; if the close ones are of one phase, ask for phase values (--reduce phase)"
+        for quantity, errors in zip(("R and L", "C"), solution.errors(problem.reduction), strict=True):
+            if errors is not None and errors.max() > max(problem.rtol, 4 * LEAST_ERROR):
+                yield (
+                    f"exact stopped at its limit of {MOST_MULTIPOLES} multipoles, since the conductors are "
+                    f"too many or too close: {quantity} may be off by {errors.max():.1g}, "
+                    f"against rtol = {problem.rtol:g}{advice}"
+                )
 
 
 def _tail_factor(change: RealArray | float, earlier: RealArray | float) -> RealArray:
