@@ -8,25 +8,32 @@ import numbers
 import threading
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from .arrays import ComplexArray, RealArray
-from .errors import InputError
+from .case import Case
+from .errors import EarthlineError, InputError, UnsupportedError
+from .invariants import require_least_loss, require_passive
 from .method import CellMap, Estimate, Method, Problem, Solution, UnitFields
+from .reduction import Reduction
+
+if TYPE_CHECKING:
+    from .model.local_frame import LocalFrame
 
 _lock = threading.Lock()
 _limits: list[Any] = []
 
 
 class Solver(Protocol):
-    """The module that does a back-end's work. Points are x + jy."""
+    """The module that does a back-end's work. The problem and the points x + jy are in the local frame."""
 
-    def solution(self, problem: Problem) -> Solution: ...
-    def fields(self, problem: Problem, points: ComplexArray) -> UnitFields: ...
-    def cells(self, problem: Problem) -> CellMap: ...
+    def solution(self, problem: Problem, frame: LocalFrame) -> Solution: ...
+    def fields(self, problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFields: ...
+    def cells(self, problem: Problem, frame: LocalFrame) -> CellMap: ...
 
 
 class AdaptiveMethod(Method):
@@ -39,16 +46,71 @@ class AdaptiveMethod(Method):
     def _solver(self) -> Solver: ...
 
     def solve(self, problem: Problem) -> Solution:
-        with one_blas_thread():
-            return self._solver().solution(problem)
+        with in_local_frame(problem, self.name) as (local, frame):
+            return self._solver().solution(local, frame)
 
     def fields(self, problem: Problem, points: RealArray) -> UnitFields:
-        with one_blas_thread():
-            return self._solver().fields(problem, points[:, 0] + 1j * points[:, 1])
+        with in_local_frame(problem, self.name) as (local, frame):
+            places = frame.local_points(points[:, 0] + 1j * points[:, 1])
+            found = self._solver().fields(local, frame, places)
+            # At a corner E goes as r^(±turn/π), to infinity or to zero, which no cell is small enough for.
+            share = np.minimum(frame.corner_turns(places) / math.pi * math.log(1e6), 1)[:, None]
+        assert found.electric_error is not None and found.magnetic_error is not None
+        sharp = share * bool(problem.case.ground and problem.case.ground.perfect)
+        return replace(
+            found,
+            electric_error=np.maximum(found.electric_error, share * np.linalg.norm(found.electric, axis=1)),
+            magnetic_error=np.maximum(found.magnetic_error, sharp * np.linalg.norm(found.magnetic, axis=2)),
+        )
 
     def cells(self, problem: Problem) -> CellMap:
-        with one_blas_thread():
-            return self._solver().cells(problem)
+        with in_local_frame(problem, self.name) as (local, frame):
+            return in_map_frame(self._solver().cells(local, frame), frame)
+
+
+@contextlib.contextmanager
+def in_local_frame(problem: Problem, name: str) -> Iterator[tuple[Problem, LocalFrame]]:
+    """The problem in its local frame. A breakdown in a library becomes a refusal."""
+    from shapely.errors import ShapelyError
+
+    from .model.local_frame import LocalFrame
+
+    callers_faults = []
+
+    def progress(step: str) -> None:
+        try:
+            problem.progress(step)
+        except Exception as fault:
+            callers_faults.append(fault)
+            raise
+
+    try:
+        # NumPy's error state is the caller's to set for its own work, not for ours.
+        with one_blas_thread(), np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
+            frame = LocalFrame(problem.case.conductors, problem.case.ground)
+            case = replace(problem.case, conductors=frame.conductors, ground=frame.ground)
+            yield replace(problem, case=case, progress=progress), frame
+    except (ArithmeticError, LookupError, MemoryError, RuntimeError, ShapelyError, ValueError) as fault:
+        if isinstance(fault, EarthlineError) or fault in callers_faults:
+            raise
+        cause = "ran out of memory" if isinstance(fault, MemoryError) else f"broke down ({fault})"
+        raise UnsupportedError(
+            f"{name} {cause} on this cross-section, and gives no number for it. "
+            "Use another of fem, mom and exact, or widen or close any hairline gap"
+        ) from fault
+
+
+def in_map_frame(cells: CellMap, frame: LocalFrame) -> CellMap:
+    """The cells where the case has them."""
+    return replace(cells, points=cells.points + np.array([frame.origin.real, frame.origin.imag]))
+
+
+def displacement_ratio(case: Case, s: ComplexArray) -> float:
+    """The largest ωε/σ of any soil."""
+    soils = [soil for soil in (case.ground.soils if case.ground else ()) if soil.dispersive]
+    return max(
+        (float(np.tan(np.angle(soil.admittivity(1j * np.abs(s)))).max()) for soil in soils), default=0.0
+    )
 
 
 def range_warnings(problem: Problem, name: str) -> tuple[str, ...]:
@@ -57,9 +119,7 @@ def range_warnings(problem: Problem, name: str) -> tuple[str, ...]:
     highest = float(np.abs(problem.s.imag).max()) / (2 * math.pi)
     if highest > 1.000001e6:
         notes.append(f"{name} is verified up to 1 MHz, not at {highest:g} Hz; 'potential' holds to 10 MHz")
-    on_axis = 1j * np.abs(problem.s)
-    soils = problem.case.ground.soils if problem.case.ground else ()
-    ratio = max((float(np.tan(np.angle(soil.admittivity(on_axis))).max()) for soil in soils), default=0.0)
+    ratio = displacement_ratio(problem.case, problem.s)
     if ratio > 10.05:
         notes.append(f"{name} is verified up to ωε/σ = 10 in the soil, and this case reaches {ratio:.3g}")
     return tuple(notes)
@@ -68,14 +128,23 @@ def range_warnings(problem: Problem, name: str) -> tuple[str, ...]:
 def refined_solution(
     problem: Problem,
     name: str,
-    impedance: ComplexArray,
-    estimate: Estimate,
-    capacitance: RealArray,
-    capacitance_error: float,
+    series: tuple[ComplexArray, Estimate],
+    shunt: tuple[RealArray, Estimate],
     unknowns: int,
 ) -> Solution:
-    """The solution, with a warning if the budget ended the refinement before `rtol` did."""
-    errors = {"R and L": float(estimate.error(impedance, problem.reduction).max()), "C": capacitance_error}
+    """The checked solution, from Z and C with their estimates. It warns if they fall short of `rtol`."""
+    (impedance, estimate), (capacitance, of_capacitance) = series, shunt
+    s = problem.s[:, None, None]
+    admittance = s * capacitance
+    of_admittance = Estimate(s * of_capacitance.spread, np.full(len(s), of_capacitance.floor))
+    primitive = Reduction.of(problem.case, None)
+    slack = estimate.error(impedance, primitive) + of_admittance.shunt_error(admittance, primitive)
+    require_passive(problem.s, impedance, admittance, slack)
+    require_least_loss(problem.case, impedance, slack)
+    errors = {
+        "R and L": estimate.error(impedance, problem.reduction).max(),
+        "C": of_admittance.shunt_error(admittance, problem.reduction).max(),
+    }
     shortfalls = (
         f"{name} fell short of rtol = {problem.rtol:g} within its budget: "
         f"the estimated error of {label} is {error:.1e}"
@@ -83,7 +152,7 @@ def refined_solution(
         if error > problem.rtol
     )
     notes = (*range_warnings(problem, name), *shortfalls)
-    return Solution(impedance, problem.s[:, None, None] * capacitance, estimate, unknowns, notes)
+    return Solution(impedance, admittance, estimate, unknowns, notes, of_admittance)
 
 
 def integer_setting(problem: Problem, key: str, largest: int) -> int:

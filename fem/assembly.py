@@ -1,4 +1,7 @@
-"""The finite element space on a mesh, and its matrices."""
+"""The finite element space on a mesh, and its stiffness and mass matrices, ∫ c ∇u·∇v and ∫ c u v.
+
+The map and the numbering are scikit-fem's (Gustafsson and McBain 2020).
+"""
 
 from __future__ import annotations
 
@@ -13,8 +16,8 @@ from skfem.quadrature import get_quadrature
 
 from ..arrays import Array, IndexArray, Mask, RealArray
 from ..errors import UnsupportedError
+from ..model.snapping import as_pairs
 from .element import Hierarchical
-from .mesh.curves import as_pairs
 from .mesh.triangles import Triangles
 
 

@@ -1,4 +1,4 @@
-"""The cross-section as the FEM sees it: regions of one material each, in a frame of its own."""
+"""The FEM's computational domain: regions of one material each, within a square core."""
 
 from __future__ import annotations
 
@@ -13,14 +13,13 @@ from ..arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..case import Case
 from ..constants import MU0
 from ..model import geometry
-from ..model.conductor import Conductor, Insulation, Metal, Round
+from ..model.conductor import Conductor, Insulation, Metal, Polygon, Round
+from ..model.ground import Ground
+from ..model.local_frame import LocalFrame, bounding_middle
 from ..model.soil import Soil
+from .parameters import CORE_MARGIN, LONGEST_PATH, PHASE_OVER_DECAY, SPENT_NEPERS, THINNING
 
 AIR = 0
-# Coatings may touch. Thinning those by this share opens the cusps, which no mesh can fill.
-_THINNING = 2e-5
-_LONGEST_PATH = 100
-"""In radians. It bounds the mesh where the soil is beyond the method's range."""
 
 
 @dataclass(frozen=True)
@@ -38,12 +37,17 @@ class Region:
         return material if isinstance(material, Metal) else None
 
     @property
+    def perfect(self) -> bool:
+        """Whether this is a perfect ground, which no field enters."""
+        return self.soil is not None and self.soil.conductivity == math.inf
+
+    @property
     def permeability(self) -> float:
         return MU0 * (self.metal.permeability if self.metal else 1.0)
 
     def wavenumbers(self, s: ComplexArray) -> ComplexArray:
         """√(sμσ) at each s; zero where no eddy currents flow."""
-        if self.soil is not None:
+        if self.soil is not None and not self.perfect:
             return np.asarray(np.sqrt(s * MU0 * self.soil.excess_admittivity(s)))
         return np.asarray(np.sqrt(s * self.permeability * (self.metal.conductivity if self.metal else 0.0)))
 
@@ -54,33 +58,36 @@ class Region:
 
 
 class Domain:
-    """Regions, and the square core that holds every feature. Points are measured from `origin`."""
+    """Regions, and the square core that holds every feature. Points are x + jy in the local frame."""
 
-    def __init__(self, case: Case, s: ComplexArray, watched: ComplexArray) -> None:
-        """`watched` holds absolute points that the core must reach as well."""
-        self.case = case
+    def __init__(self, case: Case, frame: LocalFrame, s: ComplexArray, watched: ComplexArray) -> None:
+        """`watched` holds points that the core must reach as well."""
+        self.case, self.frame = case, frame
         # In order of place, so that the order in the file cannot change the mesh.
         ordered = sorted(case.conductors, key=lambda c: (-c.reach, c.x, c.y))
-        centres = np.array([conductor.centre for conductor in ordered])
-        self.origin = _middle(centres)
-        self.centres = centres - self.origin
+        self.centres = np.array([conductor.centre for conductor in ordered])
         self.reaches = np.array([conductor.reach for conductor in ordered])
         self.span = float(np.abs(self.centres).max())
         self.waves = _waves(case, s)
         features = np.concatenate([self._features(), watched])
-        middle = _middle(features)
-        self.middle = middle - self.origin
-        self.half_width = 2.2 * max(np.ptp(features.real), np.ptp(features.imag))
+        self.middle = middle = bounding_middle(features)
+        self.half_width = CORE_MARGIN * max(np.ptp(features.real), np.ptp(features.imag))
         self.half_width = max([self.half_width, *(1.3 * (reach + self.span) for _, reach in self.waves)])
         left, bottom = middle.real - self.half_width, middle.imag - self.half_width
         self.box = (left, bottom, left + 2 * self.half_width, bottom + 2 * self.half_width)
 
         self.regions = [Region("air", permittivity=1.0)]
         self.ground_shapes: list[BaseGeometry] = []
+        self.moved = 0.0
+        """How far a boundary of the ground was moved to meet another."""
         if ground := case.ground:
-            self.ground_shapes = geometry.ground_regions(ground, self.box)
+            self._arrange(ground, [])
             self.regions += [Region(n, soil=soil) for n, soil in zip(ground.names, ground.soils, strict=True)]
         self.conductors = [_thinned(c) if self._touches(c) else c for c in ordered]
+        self.straddling = [c for c in self.conductors if c.buried and c.inside is None and self._straddles(c)]
+        """The buried conductors on whose coating an interface between soils ends."""
+        if ground and self.straddling:
+            self._arrange(ground, self.straddling)
         self._metal_region = {}
         for conductor in self.conductors:
             self._metal_region[conductor.name] = len(self.regions)
@@ -96,9 +103,13 @@ class Domain:
         """Which regions hold an electrostatic field."""
         return np.array([region.permittivity is not None for region in self.regions])
 
+    @property
+    def perfect(self) -> Mask:
+        """Which regions no field enters."""
+        return np.array([region.perfect for region in self.regions])
+
     def regions_at(self, points: ComplexArray) -> IndexArray:
         """The region of each point of the core."""
-        points = points + self.origin
         found = np.full(len(points), AIR)
         for index, shape in enumerate(self.ground_shapes, start=1):
             found[shapely.contains_xy(shape, points.real, points.imag)] = index
@@ -121,6 +132,14 @@ class Domain:
         """From each point to each conductor's position, as [point, conductor]."""
         return np.asarray(np.maximum(np.abs(points[:, None] - self.centres), self.reaches))
 
+    def _arrange(self, ground: Ground, holes: list[Conductor]) -> None:
+        arrangement = geometry.Arrangement(ground, self.box, [geometry.jacket(c) for c in holes])
+        self.ground_shapes, self.moved = arrangement.regions, arrangement.moved
+
+    def _straddles(self, conductor: Conductor) -> bool:
+        lines = [shape.boundary for shape in self.ground_shapes if not shape.is_empty]
+        return bool(shapely.dwithin(geometry.jacket(conductor), lines, 1e-6 * conductor.reach).any())
+
     def _touches(self, conductor: Conductor) -> bool:
         """Whether a coating meets another line at a cusp."""
         if not conductor.coating or fills_bore(conductor, self.case):
@@ -136,29 +155,30 @@ class Domain:
         return bool(shapely.dwithin(geometry.jacket(conductor).boundary, lines, _shaving(conductor)).any())
 
     def _features(self) -> ComplexArray:
-        def extent(centre: complex, shape: Round | object, margin: float) -> ComplexArray:
-            corners = np.array([complex(*point) for point in getattr(shape, "points", [(0, 0)])])
-            margin += getattr(shape, "radius", 0.0)
+        def extent(centre: complex, shape: Round | Polygon, margin: float) -> ComplexArray:
+            corners = np.array(shape.points if isinstance(shape, Polygon) else [(0, 0)]) @ np.array([1, 1j])
+            margin += shape.radius if isinstance(shape, Round) else 0.0
             return np.concatenate([centre + corners + side * margin * (1 + 1j) for side in (-1, 1)])
 
         parts = [extent(c.centre, c.shape, c.coating) for c in self.case.conductors]
         if ground := self.case.ground:
             parts += [extent(body.centre, body.shape, 0.0) for body in ground.bodies]
-            parts.append(self.origin.real + 1j * np.array([ground.skyline[0, 1], *ground.interfaces]))
+            below = [y for y in ground.interfaces if y < ground.skyline[:, 1].max()]
+            parts.append(1j * np.array([ground.skyline[0, 1], *below]))
             if ground.flat_level is None:
                 parts.append(ground.skyline @ np.array([1, 1j]))
         return np.concatenate(parts)
 
 
 def _waves(case: Case, s: ComplexArray) -> list[tuple[float, float]]:
-    """For each soil of low loss: its shortest wave's 1/|k|, and how far an echo of it could return from."""
+    """For each soil of low loss: its shortest wave's 1/|k|, and how far it could be reflected from."""
     waves = []
     for soil in case.ground.soils if case.ground else ():
         wavenumbers = Region("", soil=soil).wavenumbers(s)
-        travelling = wavenumbers[np.abs(wavenumbers.imag) > 1.8 * wavenumbers.real]
+        travelling = wavenumbers[np.abs(wavenumbers.imag) > PHASE_OVER_DECAY * wavenumbers.real]
         if len(travelling):
             shortest = travelling[np.abs(travelling).argmax()]
-            waves.append((1 / abs(shortest), min(4.6 / shortest.real, _LONGEST_PATH / abs(shortest))))
+            waves.append((1 / abs(shortest), min(SPENT_NEPERS / shortest.real, LONGEST_PATH / abs(shortest))))
     return waves
 
 
@@ -169,12 +189,12 @@ def fills_bore(conductor: Conductor, case: Case) -> bool:
     tube = case.conductor(conductor.inside)
     assert isinstance(tube.shape, Round)
     play = abs(tube.shape.inner_radius - conductor.reach) + abs(tube.centre - conductor.centre)
-    return play < _THINNING * conductor.coating
+    return play < THINNING * conductor.coating
 
 
 def _shaving(conductor: Conductor) -> float:
     """How much a coating that touches loses: more than the polygons that stand for circles stray."""
-    return min(max(_THINNING * conductor.coating, 4e-6 * conductor.reach), 0.01 * conductor.coating)
+    return min(max(THINNING * conductor.coating, 4e-6 * conductor.reach), 0.01 * conductor.coating)
 
 
 def _thinned(conductor: Conductor) -> Conductor:
@@ -187,7 +207,3 @@ def _thinned(conductor: Conductor) -> Conductor:
     # Soil takes the place of what is shaved off a buried coating, and air that of any other.
     air = 0.0 if conductor.buried and conductor.inside is None else whole - kept
     return replace(conductor, insulation=Insulation(thinned, kept / (whole / permittivity - air)))
-
-
-def _middle(points: ComplexArray) -> complex:
-    return complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2

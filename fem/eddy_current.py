@@ -29,8 +29,11 @@ class EddyCurrentSystem:
     def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
         self.domain = domain
         self.space = space = Space(mesh, order)
-        self.free = np.setdiff1d(np.arange(space.size), space.boundary_dofs())
+        fixed = np.append(space.boundary_dofs(), space.cell_dofs[domain.perfect[mesh.regions]])
+        self.free = np.setdiff1d(np.arange(space.size), fixed)
         self.size = len(self.free)
+        self.unity = np.isin(self.free, space.cell_dofs[:, :3]).astype(float)
+        """The modes of A = 1, but for the far boundary."""
         regions, case = domain.regions, domain.case
 
         def restricted(matrix: Array) -> Array:
@@ -39,7 +42,7 @@ class EddyCurrentSystem:
         reluctivity = np.array([1 / region.permeability for region in regions])
         self.stiffness = restricted(space.stiffness(reluctivity[mesh.regions]))
         self._dispersive = list(dict.fromkeys(r.soil for r in regions if r.soil and r.soil.dispersive))
-        materials = [region.metal or region.soil for region in regions]
+        materials = [None if region.perfect else region.metal or region.soil for region in regions]
         constant = np.array([m.conductivity if m and m not in self._dispersive else 0.0 for m in materials])
         weights = [
             constant,
@@ -51,7 +54,7 @@ class EddyCurrentSystem:
         means, self.areas = space.means(metals)
         self.means = means.tocsr()[self.free]
         self._averaging = self.means.T.tocsr()
-        self._conductances = constant[metals] * self.areas
+        self.conductances = constant[metals] * self.areas
         self.currents = np.array([[float(c is row) for row in case.rows] for c in case.conductors])
         """The current in each conductor for 1 A in each row."""
         self.currents[[conductor.name == case.reference for conductor in case.conductors]] = -1
@@ -90,13 +93,13 @@ class EddyCurrentSystem:
         return matrix
 
     def _mean_part(self, vectors: Array) -> Array:
-        return np.asarray(self.means @ (self._conductances[:, None] * (self._averaging @ vectors)))
+        return np.asarray(self.means @ (self.conductances[:, None] * (self._averaging @ vectors)))
 
     def solver(self, coefficients: Array) -> Callable[[Array], Array]:
         """Solves with K + Σ c_k M_k. The conductors' means are dense, and enter by Woodbury's identity."""
         solve = factor(self._sparse_part(coefficients))
         answers = solve(self.means.toarray().astype(coefficients.dtype))
-        weights = coefficients[0] * self._conductances
+        weights = coefficients[0] * self.conductances
         inner = np.linalg.solve(
             np.eye(len(weights)) - weights[:, None] * (self._averaging @ answers), np.diag(weights)
         )
@@ -119,6 +122,6 @@ class EddyCurrentSystem:
                 internal = conductor.material.internal_impedance(conductor.shape.reach, s)
                 own[:, index] = internal - s * MU0 / (8 * math.pi)
             else:
-                own[:, index] = 1 / self._conductances[index]
+                own[:, index] = 1 / self.conductances[index]
         symmetric = (linkage + linkage.transpose(0, 2, 1)) / 2
         return np.asarray(self.currents.T @ (own[:, :, None] * self.currents) + s[:, None, None] * symmetric)

@@ -1,4 +1,7 @@
-"""Capacitance from ∇·ε∇φ = 0 in the insulators, with all soil at zero volts."""
+"""Capacitance from Laplace's equation, ∇·ε∇φ = 0 in the insulators, with all soil at zero volts.
+
+C_ij is the energy ∫ ε ∇φ_i·∇φ_j, which is stationary, and so errs only by the square of the field's error.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""A triangular element of any order for scikit-fem, whose own stop at order 4."""
+"""A hierarchical triangular element of any order for scikit-fem, whose own stop at order 4.
+
+In barycentric coordinates λ, the modes are λ_i at a vertex, λ_i·λ_j·P(λ_j − λ_i) on an edge, and λ_0·λ_1·λ_2
+times two such factors within, where P is a Jacobi polynomial.
+"""
 
 from __future__ import annotations
 

@@ -1,13 +1,94 @@
-"""Every number that says how fine a mesh is."""
+"""The tuning constants of `fem`.
+
+A derived one follows from an error bound or a budget. A fitted one was set by trial. The shares of the
+estimates were fitted on the campaign's cases alone, against far finer solves.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
+# The budget
+
+MEMORY = 1.6e9
+"""Derived: in bytes, so that a process stays under 2 GB with its libraries."""
+BYTES_AN_UNKNOWN = 2600
+"""Fitted to the peak memory at order 4: matrices, their assembly and one complex factorisation."""
+BYTES_A_CONDUCTOR = 130
+"""Derived: for each unknown, eight complex vectors."""
+FACTOR_BYTES = 900
+"""Fitted to the peak memory: for each unknown, in one real factorisation."""
+MESHER_MEMORY = 1_000_000_000
+"""Derived: in bytes. It is within `MEMORY`, and no matrix is held while gmsh runs."""
+MESHER_SECONDS = 120
+"""Fitted: only a guard, since a mesh within `MEMORY` takes seconds."""
+HIGHEST_ORDER = 6
+"""Fitted: beyond it a finer mesh gains more, since the outlines are only parabolas."""
+FINEST_LEVEL = 3
+"""Derived: its floor is about 1e-7, near that of round-off."""
+MOST_HALVINGS = 80
+"""Derived: only a guard, since an edge cannot be halved so often in double precision."""
+MOST_UNFOLDINGS = 8
+"""Derived: each halves the edges of folded cells, and so quarters their sag."""
+MOST_ENRICHMENTS = 40
+"""Fitted: only a guard. If it is reached, the last change enters the estimate."""
+
+# The mesh
+
+CORE_MARGIN = 2.2
+"""Fitted: the core's half-width over the features' extent, beyond which rings of cells serve."""
+SHARP_TURN = 0.3
+"""Fitted: in radians. A smaller turn is a kink in a curve, and a larger one a corner."""
+CORNER_RATIO = 3.5
+"""Fitted: the ratio of the geometric grading towards a corner, for orders 4 to 6."""
+LEAST_JACOBIAN = 0.15
+"""Fitted: over that of the straight cell. A cell that is pinched more is taken as folded."""
+SAG_ROOM = 6.5
+"""Derived: a side with so many sags of room leaves its cell more than twice that Jacobian."""
+THINNING = 2e-5
+"""Derived: coatings that touch lose this share, which opens the cusp and costs far less than 1e-4."""
+PHASE_OVER_DECAY = 1.8
+"""Fitted against the Sommerfeld integral: above this ratio of a wavenumber's parts, cells follow the wave."""
+SPENT_NEPERS = 4.6
+"""Derived: beyond this decay one way, a reflection returns weakened to 1e-4."""
+LONGEST_PATH = 100
+"""Derived: in radians, that decay at ωε/σ = 10. It bounds the mesh beyond the method's range."""
+
+# Model-order reduction
+
+ZONE_DECADES = 2.25
+"""Fitted: the band that one factorisation serves in the least time."""
+DERIVATIVES = 2
+"""Fitted: the derivatives taken from each full solve over dispersive soil, for the least time."""
+MODEL_SHARE = 0.05
+"""Derived: of the tolerance, so that the model's error neither matters nor hides the step between orders."""
+
+# The estimates
+
+STEP_SHARE = 0.25
+"""Fitted: each order leaves less than a fifth of the last one's error, and mostly an eighth."""
+SLOW_STEP_SHARE = 0.5
+"""Fitted: at the corners of a polygon's metal, and in a wave, it may leave a third."""
+WAVE_ONSET = 0.3
+"""Fitted against the Sommerfeld integral: the ωε/σ from which a soil's wave slows convergence."""
+NEIGHBOUR_SHARE = 0.8
+"""Fitted: the errors of two orders may cross at one frequency, so this much of a neighbour's step counts."""
+ROUND_OFF_ULPS = 8
+"""Derived: an entry of K sums dozens of rounded terms, and a mutual term may be small beside its diagonal."""
+RETURN_LEAK = 0.02
+"""Derived: twenty times the share of the return current that flows in the far boundary."""
+FIELD_SHARE = 2.0
+"""Derived: the rest of a series whose steps fall by a third is twice the last."""
+FIELD_FLOOR = 2e-4
+"""Fitted: a field feels the misfit of outlines at first order."""
+
 
 @dataclass(frozen=True)
 class Fineness:
-    """Level 0 suits order 4 at a tolerance of 1e-4. Each further level gains about a digit."""
+    """Level 0 suits order 4 at a tolerance of 1e-4. Each further level gains about a digit.
+
+    All are fitted, for the least time at that tolerance, but `far`, which is derived.
+    """
 
     level: int = 0
 
@@ -21,6 +102,16 @@ class Fineness:
         return 0.8 * 0.7**self.level
 
     @property
+    def ring_ratio(self) -> float:
+        """How much wider each ring of the far field is than the last."""
+        return 1 + 1.3 * self.growth
+
+    @property
+    def wave_radians(self) -> float:
+        """The phase of a travelling wave across a cell."""
+        return 6 * self.growth
+
+    @property
     def misfit(self) -> float:
         """How far an edge may stray from its curve, over its distance from the conductors."""
         return 2e-4 * 0.2**self.level
@@ -32,7 +123,7 @@ class Fineness:
 
     @property
     def skin(self) -> float:
-        """The largest thickness of the first layer under a conducting surface, in skin depths."""
+        """The largest thickness of the first boundary layer under a conducting surface, in skin depths."""
         return 1.6 * 0.7**self.level
 
     @property

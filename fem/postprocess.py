@@ -1,4 +1,4 @@
-"""Read fields and current density off a finite element solution."""
+"""Fields and current density from a finite element solution: ∇A at points, and J = I/area − sσ(A − Ā)."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from scipy import sparse
 
 from ..arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..method import CellMap
+from ..model.snapping import as_pairs
 from .assembly import Space
 from .eddy_current import EddyCurrentSystem
-from .mesh.curves import as_pairs, cross
+from .mesh.curves import cross
 from .sweep import solve_directly
 
 
@@ -51,7 +52,7 @@ def cell_map(system: EddyCurrentSystem, s: complex) -> CellMap:
 
     cells = np.hstack([mesh.corners, len(mesh.points) + mesh.edges[1]])
     points = np.zeros(cells.max() + 1, dtype=complex)
-    points[cells] = mesh.six_nodes() + domain.origin
+    points[cells] = mesh.six_nodes()
     names = tuple(dict.fromkeys(region.name for region in domain.regions))
     regions = np.array([names.index(region.name) for region in domain.regions])[mesh.regions]
     return CellMap("triangle6", as_pairs(points), cells, regions, names, density)

@@ -1,4 +1,7 @@
-"""The eddy-current system, projected on a small basis."""
+"""Model-order reduction: Galerkin's projection of the eddy-current system on a small real basis V.
+
+With A = V·a, it solves Vᵀ(K + Σ c_k M_k)V·a = VᵀF, which keeps Z symmetric and passive.
+"""
 
 from __future__ import annotations
 
@@ -24,6 +27,8 @@ class ReducedBasis:
         self._store = np.empty((30 * system.sources.shape[1], system.size))
         self._masses = np.empty((system.term_count, 0, 0))
         self.sources = np.empty((0, system.sources.shape[1]))
+        # With a constant among its test functions, the model conserves the return current.
+        self.extend([system.unity[:, None]])
 
     @property
     def size(self) -> int:
@@ -40,6 +45,11 @@ class ReducedBasis:
         if not len(values):
             return np.empty((len(coefficients), 0, self.sources.shape[1]), dtype=complex)
         return np.asarray(values @ self.solve(coefficients))
+
+    def potentials(self, coefficients: ComplexArray) -> ComplexArray:
+        """A at one frequency, as [mode, row]."""
+        weights = np.ascontiguousarray(self.solve(coefficients[None])[0]).view(float)
+        return np.ascontiguousarray((weights.T @ self._basis).T).view(complex)
 
     def linkage(self, coefficients: ComplexArray) -> ComplexArray:
         """FᵀA as [frequency, row, row]."""
@@ -95,12 +105,9 @@ class ReducedBasis:
         unit = np.eye(len(sources))
         return np.array([np.linalg.solve(unit + np.tensordot(shift, masses, 1), sources) for shift in shifts])
 
-    def residual(self, coefficients: ComplexArray, weights: ComplexArray) -> Array:
+    def residual(self, coefficients: ComplexArray) -> Array:
         """Real vectors that span what the answer leaves of the sources, where no soil is dispersive."""
-        potentials = (np.ascontiguousarray(weights).view(float).T @ self._basis).T
-        residual = self._system.sources - self._system.apply(
-            coefficients, np.ascontiguousarray(potentials).view(complex)
-        )
+        residual = self._system.sources - self._system.apply(coefficients, self.potentials(coefficients))
         # In a Krylov space the real and imaginary parts span the same few directions.
         parts = np.ascontiguousarray(residual).view(float)
         parts = parts / np.maximum(np.linalg.norm(residual, axis=0), 1e-300).repeat(2)

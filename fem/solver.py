@@ -1,4 +1,4 @@
-"""What the interface asks of the FEM: Z and Y, fields, and a map of the current."""
+"""The FEM's entry points: Z and Y, fields, and a map of the current."""
 
 from __future__ import annotations
 
@@ -7,25 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..adaptive_method import integer_setting, range_warnings, refined_solution
-from ..arrays import ComplexArray, RealArray
+from ..arrays import Array, ComplexArray, Mask, RealArray
 from ..method import CellMap, Problem, Solution, UnitFields
-from .adaptivity import HIGHEST_ORDER, Converged, converge
+from ..model.local_frame import LocalFrame
+from .adaptivity import Converged, converge
 from .domain import Domain
 from .eddy_current import EddyCurrentSystem
 from .electrostatic import Electrostatic
-from .memory import MEMORY, direct_memory
+from .memory import direct_memory
 from .mesh.build import make_meshes
 from .mesh.triangles import Triangles
-from .parameters import Fineness
+from .parameters import FIELD_FLOOR, FIELD_SHARE, HIGHEST_ORDER, MEMORY, Fineness
 from .postprocess import cell_map, gradients
 from .sweep import sweep
 
 _NOWHERE = np.empty(0, dtype=complex)
 
 
-def solution(problem: Problem) -> Solution:
+def solution(problem: Problem, frame: LocalFrame) -> Solution:
     order = integer_setting(problem, "level", HIGHEST_ORDER)
-    domain = Domain(problem.case, problem.s, _NOWHERE)
+    domain = Domain(problem.case, frame, problem.s, _NOWHERE)
     if not order:
         return _solution(problem, converge(problem, domain))
     meshes = make_meshes(domain, problem.s, Fineness(), order)
@@ -35,27 +36,38 @@ def solution(problem: Problem) -> Solution:
     return Solution(impedance, admittance, None, system.size, range_warnings(problem, "fem"))
 
 
-def fields(problem: Problem, points: ComplexArray) -> UnitFields:
-    domain = Domain(problem.case, problem.s, points)
+def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFields:
+    domain = Domain(problem.case, frame, problem.s, points)
     # A field converges half as fast as an energy, so it gets a finer mesh and a further order.
     converged = converge(problem, domain, least_level=1)
-    meshes, order = converged.meshes, converged.order
-    order += direct_memory(len(meshes.current), order + 1, len(problem.case.rows)) < MEMORY
-    magnetic = _magnetic(problem, domain, meshes.current, order, points - domain.origin)
-    electric = _electric(domain, meshes.charge, order, points - domain.origin)
-    return UnitFields(_solution(problem, converged), magnetic, electric)
+    meshes, highest = converged.meshes, converged.order
+    if direct_memory(len(meshes.current), highest + 1, len(problem.case.rows)) < MEMORY:
+        highest += 1
+    orders = range(highest - 2, highest + 1)
+    magnetic, magnetic_error = _with_error(
+        [_magnetic(problem, domain, meshes.current, p, points) for p in orders]
+    )
+    electric, electric_error = _with_error([_electric(domain, meshes.charge, p, points) for p in orders])
+    return UnitFields(_solution(problem, converged), magnetic, electric, magnetic_error, electric_error)
 
 
-def cells(problem: Problem) -> CellMap:
+def cells(problem: Problem, frame: LocalFrame) -> CellMap:
     order = integer_setting(problem, "level", HIGHEST_ORDER) or 4
-    domain = Domain(problem.case, problem.s[:1], _NOWHERE)
+    domain = Domain(problem.case, frame, problem.s[:1], _NOWHERE)
     mesh = make_meshes(domain, problem.s[:1], Fineness(), order).current
     return cell_map(EddyCurrentSystem(domain, mesh, order), problem.s[0])
 
 
 def _solution(problem: Problem, best: Converged) -> Solution:
-    shunt = best.capacitance, best.capacitance_error
-    return refined_solution(problem, "fem", best.impedance, best.estimate, *shunt, best.unknowns)
+    series, shunt = (best.impedance, best.estimate), (best.capacitance, best.capacitance_estimate)
+    return refined_solution(problem, "fem", series, shunt, best.unknowns)
+
+
+def _with_error(by_order: list[Array]) -> tuple[Array, RealArray]:
+    """The last of three orders' fields [..., axis, row], and its error. Two may agree by chance."""
+    earlier, last = np.linalg.norm(np.diff(by_order, axis=0), axis=-2)
+    floor = FIELD_FLOOR * np.linalg.norm(by_order[-1], axis=-2)
+    return by_order[-1], FIELD_SHARE * np.maximum(last, earlier / 4) + floor
 
 
 def _magnetic(
@@ -63,18 +75,24 @@ def _magnetic(
 ) -> ComplexArray:
     """H = (∂A/∂y, −∂A/∂x)/μ."""
     system = EddyCurrentSystem(domain, mesh, order)
-    slopes, found = gradients(system.space, points, np.ones(len(mesh), dtype=bool))
+    slopes, found = gradients(system.space, points, ~domain.perfect[mesh.regions])
     slopes = slopes[:, system.free]
     readings = sweep(system, replace(problem, reduce=None), 1e-9, lambda vectors: slopes @ vectors).readings
     readings = readings.reshape(len(problem.s), len(points), 2, -1)
+    readings *= _reached(domain, points, ~domain.perfect)[:, None, None]
     permeability = np.array([region.permeability for region in domain.regions])[mesh.regions[found]]
     return np.asarray(np.stack([readings[:, :, 1], -readings[:, :, 0]], axis=2) / permeability[:, None, None])
 
 
 def _electric(domain: Domain, mesh: Triangles, order: int, points: ComplexArray) -> RealArray:
-    """E = −∇φ, and zero in metal and soil. A point on their surface counts as outside."""
+    """E = −∇φ, and zero in metal and soil."""
     static = Electrostatic(domain, mesh, order)
-    nudges = 1e-9 * domain.half_width * np.array([1j, -1j, 1, -1])
-    outside = np.any([domain.insulating[domain.regions_at(points + nudge)] for nudge in nudges], axis=0)
+    outside = _reached(domain, points, domain.insulating)
     slopes = gradients(static.space, points, domain.insulating[mesh.regions])[0]
     return np.asarray(-(slopes @ static.potentials).reshape(len(points), 2, -1) * outside[:, None, None])
+
+
+def _reached(domain: Domain, points: ComplexArray, regions: Mask) -> Mask:
+    """Which points lie in these regions or on their boundary."""
+    nudges = 1e-9 * domain.half_width * np.array([1j, -1j, 1, -1])
+    return np.asarray(np.any([regions[domain.regions_at(points + nudge)] for nudge in nudges], axis=0))

@@ -1,4 +1,8 @@
-"""Solve at many frequencies through a small model that is enriched until its answers stop changing."""
+"""A frequency sweep of (K + Σ c_k(s) M_k)A = F by model-order reduction.
+
+The basis is a rational Krylov space for constant soil, and full solves with their derivatives for dispersive
+soil. It is enriched until Z stops changing.
+"""
 
 from __future__ import annotations
 
@@ -9,20 +13,15 @@ import numpy as np
 
 from ..arrays import ComplexArray, IndexArray, RealArray
 from ..method import Problem
+from .checks import check_resistances, check_solution
 from .eddy_current import EddyCurrentSystem
-from .memory import MEMORY
+from .parameters import DERIVATIVES, FACTOR_BYTES, MEMORY, MOST_ENRICHMENTS, ZONE_DECADES
 from .reduced_basis import Probe, ReducedBasis
-
-_ZONE_DECADES = 2.25
-_MOST_ROUNDS = 40
-_DERIVATIVES = 2
-_FACTOR_BYTES = 900
-"""For each unknown, in one real factorisation."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Z at each s, the reduced model's own error, and any probe's readings as [frequency, value, row]."""
+    """Z at each s, its error by reduction and round-off, and any readings as [frequency, value, row]."""
 
     impedance: ComplexArray
     model_error: RealArray
@@ -31,6 +30,7 @@ class Sweep:
 
 def sweep(system: EddyCurrentSystem, problem: Problem, tolerance: float, probe: Probe | None = None) -> Sweep:
     """Solve at every s of the problem."""
+    check_resistances(system)
     measure = probe or (lambda vectors: vectors[:0])
     rising = np.argsort(np.abs(problem.s), kind="stable")
     parts = _bands(system, problem, problem.s[rising], tolerance, measure)
@@ -44,7 +44,7 @@ def _bands(
 ) -> list[Sweep]:
     """One reduced model if it fits in memory, else one for each half of the band."""
     zones, rows = _zones(s), system.sources.shape[1]
-    memory = system.size * len(zones) * (_FACTOR_BYTES + 8 * 10 * rows) * (2 if system.term_count > 1 else 1)
+    memory = system.size * len(zones) * (FACTOR_BYTES + 8 * 10 * rows) * (2 if system.term_count > 1 else 1)
     # With many conductors, a zone's basis costs as much as several full solves.
     few = max(len(zones) * max(min(rows // 3, 8), 4 * (system.term_count > 1)), 1)
     if len(s) <= few or (len(zones) == 1 and memory > MEMORY):
@@ -62,13 +62,15 @@ def solve_directly(system: EddyCurrentSystem, s: complex, probe: Probe) -> Sweep
     potentials = system.solver(coefficients)(system.sources)
     # This form is stationary, so the round-off of Woodbury's identity enters only squared.
     linkage = potentials.T @ (2 * system.sources - system.operator(coefficients)(potentials))
-    return Sweep(system.impedance(one, linkage[None]), np.zeros(1), probe(potentials)[None])
+    impedance = system.impedance(one, linkage[None])
+    round_off = check_solution(system, s, potentials, impedance[0])
+    return Sweep(impedance, np.array([round_off]), probe(potentials)[None])
 
 
 def _zones(s: ComplexArray) -> list[IndexArray]:
     """The rising s in groups that one factorisation can serve."""
     decades = np.log10(np.abs(s) / abs(s[0]))
-    count = max(math.ceil(decades[-1] / _ZONE_DECADES), 1)
+    count = max(math.ceil(decades[-1] / ZONE_DECADES), 1)
     zone = np.minimum((decades * count / max(decades[-1], 1e-9)).astype(int), count - 1)
     return [np.flatnonzero(zone == index) for index in np.unique(zone)]
 
@@ -86,9 +88,9 @@ def _by_krylov(
     model.extend([solve(system.sources) for solve in solvers])
     change = np.full(len(s), np.inf)
     impedance = system.impedance(s, model.linkage(coefficients))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_ENRICHMENTS):
         worst = int(change.argmax())
-        residual = model.residual(coefficients[worst], model.solve(coefficients[[worst]])[0])
+        residual = model.residual(coefficients[worst])
         model.extend(
             [
                 solve(residual)
@@ -100,7 +102,7 @@ def _by_krylov(
         change = problem.series_error(earlier, impedance)
         if change.max() <= tolerance:
             break
-    return Sweep(impedance, change, model.readings(probe, coefficients))
+    return _checked(system, model, s, change, probe)
 
 
 def _by_snapshots(
@@ -108,38 +110,48 @@ def _by_snapshots(
 ) -> Sweep:
     """For dispersive soil, whose waves no real matrix matches: full solves, with their derivatives.
 
-    Each stretch of the band is halved until the model foretells the full solve at its middle.
+    The band is bisected until the reduced-order model matches a full solve at each midpoint.
     """
     coefficients, logs = system.coefficients(s), np.log(np.abs(s))
     model = ReducedBasis(system, np.sqrt(np.abs(coefficients[0] * coefficients[-1])))
     errors = np.zeros(len(s))
 
-    def learn(index: int) -> None:
+    def add_snapshot(index: int) -> None:
         solve = system.solver(coefficients[index])
         blocks = [solve(system.sources)]
         slope = coefficients[min(index + 1, len(s) - 1)] - coefficients[max(index - 1, 0)]
-        for _ in range(_DERIVATIVES):
+        for _ in range(DERIVATIVES):
             blocks.append(
                 solve(np.sum([rate * system.mass(k, blocks[-1]) for k, rate in enumerate(slope)], axis=0))
             )
         model.extend(blocks)
 
-    def foretold(index: int) -> ComplexArray:
+    def predicted(index: int) -> ComplexArray:
         return system.impedance(s[[index]], model.linkage(coefficients[[index]]))
 
-    learn(0)
-    learn(len(s) - 1)
+    add_snapshot(0)
+    add_snapshot(len(s) - 1)
     stretches = [(0, len(s) - 1)]
     for low, high in stretches:
         if high - low > 1:
             middle = low + 1 + int(np.abs(logs[low + 1 : high] - (logs[low] + logs[high]) / 2).argmin())
-            guess = foretold(middle)
-            learn(middle)
-            miss = problem.series_error(guess, foretold(middle))[0]
+            guess = predicted(middle)
+            add_snapshot(middle)
+            miss = problem.series_error(guess, predicted(middle))[0]
             errors[low + 1 : high] = miss
             if miss > tolerance or np.ptp(logs[low : high + 1]) > 5:
                 stretches += [(low, middle), (middle, high)]
             errors[middle] = 0
-    return Sweep(
-        system.impedance(s, model.linkage(coefficients)), errors, model.readings(probe, coefficients)
+    return _checked(system, model, s, errors, probe)
+
+
+def _checked(
+    system: EddyCurrentSystem, model: ReducedBasis, s: ComplexArray, errors: RealArray, probe: Probe
+) -> Sweep:
+    """The model's answers, once those at both ends of the band have passed the checks in the full space."""
+    coefficients = system.coefficients(s)
+    impedance = system.impedance(s, model.linkage(coefficients))
+    round_off = max(
+        check_solution(system, s[k], model.potentials(coefficients[k]), impedance[k]) for k in (0, -1)
     )
+    return Sweep(impedance, errors + round_off, model.readings(probe, coefficients))

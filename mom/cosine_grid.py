@@ -20,13 +20,10 @@ from .kernels.point import mean_log_at
 from .mesh.cells import Cells
 from .mesh.domain import KERNEL_UNIT, Domain, Part
 from .mesh.patches import subdivide
+from .parameters import COSINE_SOIL_RTOL, LEAST_DIVISIONS, MOST_RECTANGLES
 from .postprocess import Piece, cell_map
 from .series.adaptivity import starting_patches
-from .shunt.charges import shunt
-
-_MOST_RECTANGLES = 7500
-_LEAST_DIVISIONS = 9
-_SOIL_RTOL = 1e-3
+from .shunt import shunt
 
 
 def solution(problem: Problem) -> Solution:
@@ -42,7 +39,7 @@ def solution(problem: Problem) -> Solution:
 
 def current_map(problem: Problem) -> CellMap:
     solved = collocate(problem, problem.s[0])
-    return cell_map(solved.pieces, solved.origin)
+    return cell_map(solved.pieces)
 
 
 def divisions_for(radius: float, skin_depth: float) -> int:
@@ -51,7 +48,7 @@ def divisions_for(radius: float, skin_depth: float) -> int:
     The staircase of a coarser grid than the paper's coarsest, 9, is far from the wire's area.
     """
     count = math.ceil(math.pi / math.acos(max(1 - skin_depth / (10 * radius), -1)))
-    return max(count + 1 - count % 2, _LEAST_DIVISIONS)
+    return max(count + 1 - count % 2, LEAST_DIVISIONS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +57,6 @@ class Collocation:
 
     impedance: ComplexArray
     pieces: list[Piece]
-    origin: complex
 
     @property
     def unknowns(self) -> int:
@@ -74,15 +70,15 @@ def collocate(problem: Problem, s: complex) -> Collocation:
     """
     least, level = integer_setting(problem, "divisions", 500), integer_setting(problem, "level", 3) or 1
     one = np.array([s])
-    domain = Domain(problem.case, one, discs_in_soil=False)
+    domain = Domain(replace(problem, s=one), discs_in_soil=False)
     count = len(problem.case.conductors)
     groups: list[tuple[Part, Cells]] = []
     for terminal, conductor in enumerate(problem.case.conductors):
-        cells = _rectangles(conductor, domain.origin, abs(s), least, level)
+        cells = _rectangles(conductor, abs(s), least, level)
         groups.append((Part(conductor.name, terminal, conductor.material), cells))
         _check_size(sum(len(cells) for _, cells in groups), s)
     if problem.case.ground:
-        patches = starting_patches(domain, replace(problem, s=one, rtol=_SOIL_RTOL))
+        patches = starting_patches(domain, replace(problem, s=one, rtol=COSINE_SOIL_RTOL))
         for index, area in enumerate(domain.areas):
             if area.terminal == count:
                 groups.append(
@@ -107,10 +103,10 @@ def collocate(problem: Problem, s: complex) -> Collocation:
     impedance = s * KERNEL_UNIT * domain.currents.T @ drops
     density = answers @ drops / cells.areas[:, None]
     pieces = [(part.name, own.corners, density[owners == k]) for k, (part, own) in enumerate(groups)]
-    return Collocation((impedance + impedance.T) / 2, pieces, domain.origin)
+    return Collocation((impedance + impedance.T) / 2, pieces)
 
 
-def _rectangles(conductor: Conductor, origin: complex, omega: float, least: int, level: int) -> Cells:
+def _rectangles(conductor: Conductor, omega: float, least: int, level: int) -> Cells:
     """The rectangles of the cosine grid (eq. 1, on both axes) whose centres lie in the metal."""
     assert isinstance(conductor.material, Metal)
     shape = geometry.metal(conductor)
@@ -129,13 +125,13 @@ def _rectangles(conductor: Conductor, origin: complex, omega: float, least: int,
         raise UnsupportedError(
             f"mom-cosine: no rectangle's centre lies in {conductor.name}; raise `divisions` or use mom"
         )
-    x, y = x[kept] - origin.real, y[kept] - origin.imag
+    x, y = x[kept], y[kept]
     return Cells(x, y[:, [0, 0]], y[:, [1, 1]])
 
 
 def _check_size(cells: int, s: complex) -> None:
-    if cells > _MOST_RECTANGLES:
+    if cells > MOST_RECTANGLES:
         raise UnsupportedError(
             f"this case is too large for mom-cosine: at {abs(s) / (2 * math.pi):g} Hz its grid has more than "
-            f"{_MOST_RECTANGLES:,} rectangles. Lower the frequency, `divisions` or `level`, or use mom"
+            f"{MOST_RECTANGLES:,} rectangles. Lower the frequency, `divisions` or `level`, or use mom"
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ..adaptive_method import AdaptiveMethod, Solver, one_blas_thread
+from ..adaptive_method import AdaptiveMethod, Solver, in_local_frame, in_map_frame
 from ..case import Case
 from ..method import CellMap, Method, Problem, Solution
 from ..model.conductor import Datasheet
@@ -45,6 +45,8 @@ class CosineGrid(Method):
     }
 
     def refusal(self, case: Case) -> str | None:
+        if case.ground and case.ground.perfect:
+            return "a perfect ground has no cells to divide; use mom"
         for conductor in case.conductors:
             if isinstance(conductor.material, Datasheet):
                 return f"{conductor.name} is a datasheet wire, which has no metal to divide; use mom"
@@ -55,11 +57,11 @@ class CosineGrid(Method):
     def solve(self, problem: Problem) -> Solution:
         from . import cosine_grid
 
-        with one_blas_thread():
-            return cosine_grid.solution(problem)
+        with in_local_frame(problem, self.name) as (local, _):
+            return cosine_grid.solution(local)
 
     def cells(self, problem: Problem) -> CellMap:
         from . import cosine_grid
 
-        with one_blas_thread():
-            return cosine_grid.current_map(problem)
+        with in_local_frame(problem, self.name) as (local, frame):
+            return in_map_frame(cosine_grid.current_map(local), frame)

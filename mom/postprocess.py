@@ -20,9 +20,9 @@ Piece = tuple[str, ComplexArray, ComplexArray]
 """A region's name, its cells' corners as [cell, corner], and their current density as [cell, row]."""
 
 
-def cell_map(pieces: Sequence[Piece], origin: complex) -> CellMap:
+def cell_map(pieces: Sequence[Piece]) -> CellMap:
     names = tuple(dict.fromkeys(name for name, _, _ in pieces))
-    corners = np.vstack([corners for _, corners, _ in pieces]) + origin
+    corners = np.vstack([corners for _, corners, _ in pieces])
     regions = np.concatenate([np.full(len(corners), names.index(name)) for name, corners, _ in pieces])
     density = np.repeat(np.vstack([density for _, _, density in pieces])[:, None, :], 4, axis=1)
     points = np.column_stack([corners.real.ravel(), corners.imag.ravel()])
@@ -62,14 +62,14 @@ def solved_pieces(system: System, solved: Sweep, s: ComplexArray) -> list[Piece]
     return pieces
 
 
-def refuse_points_in_conductors(case: Case, points: ComplexArray) -> None:
+def refuse_points_in_conductors(case: Case, points: ComplexArray, origin: complex) -> None:
     """A disc shows only its moments, which say nothing of the field within it."""
     for conductor in case.conductors:
         within = shapely.contains_xy(
             geometry.jacket(conductor).buffer(-3e-6 * conductor.reach), points.real, points.imag
         )
         if within.any():
-            point = points[within][0]
+            point = points[within][0] + origin
             raise UnsupportedError(
                 f"the point ({point.real:g}, {point.imag:g}) lies inside {conductor.name}, "
                 "its coating or its bore, where mom gives no field; use fem"

@@ -1,4 +1,4 @@
-"""What the interface asks of `mom`: Z and Y, fields, and a map of the current."""
+"""The entry points of `mom`: Z and Y, fields, and a map of the current."""
 
 from __future__ import annotations
 
@@ -10,64 +10,74 @@ from ..adaptive_method import integer_setting, range_warnings, refined_solution
 from ..arrays import ComplexArray
 from ..errors import UnsupportedError
 from ..method import CellMap, Problem, Solution, UnitFields
+from ..model.local_frame import LocalFrame
+from ..reduction import Reduction
 from .mesh.domain import Domain
+from .parameters import FIELD_FLOOR, FIELD_SHARE, HIGHEST_LEVEL, MINOR_SHARE, MOST_CELLS
 from .postprocess import cell_map, in_soil, refuse_points_in_conductors, solved_pieces
-from .series.adaptivity import MOST_CELLS, Converged, converge, starting_patches
+from .series.adaptivity import Converged, converge, starting_patches
+from .series.checks import check
 from .series.sweep import Sweep, sweep
 from .series.system import System
-from .shunt.charges import Shunt, shunt
-
-_HIGHEST_LEVEL = 4
+from .shunt import Shunt, shunt
 
 
-def solution(problem: Problem) -> Solution:
-    level = integer_setting(problem, "level", _HIGHEST_LEVEL)
+def solution(problem: Problem, frame: LocalFrame) -> Solution:
+    level = integer_setting(problem, "level", HIGHEST_LEVEL)
     charges = shunt(problem, level=level)
     if not level:
-        return _solution(problem, converge(problem), charges)
-    system = _system(problem, level)
-    impedance, admittance = (
-        sweep(system, problem.s, 1e-8).impedance,
-        problem.s[:, None, None] * charges.capacitance,
-    )
-    return Solution(impedance, admittance, None, system.unknowns, range_warnings(problem, "mom"))
+        return _solution(problem, converge(problem, frame), charges)
+    system, solved = _at_level(problem, level)
+    admittance = problem.s[:, None, None] * charges.capacitance
+    return Solution(solved.impedance, admittance, None, system.unknowns, range_warnings(problem, "mom"))
 
 
-def fields(problem: Problem, points: ComplexArray) -> UnitFields:
-    refuse_points_in_conductors(problem.case, points)
-    buried = in_soil(problem.case, points)
+def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFields:
+    case = problem.case
+    refuse_points_in_conductors(case, points, frame.origin)
+    buried = in_soil(case, points)
     charges = shunt(problem, points[~buried])
-    electric = np.zeros((len(points), len(problem.case.rows)), dtype=complex)
-    electric[~buried] = charges.field
+    electric, electric_error = np.zeros((2, len(points), len(case.rows)), dtype=complex)
+    electric[~buried], electric_error[~buried] = charges.field, charges.field_error
+    reached = ~buried if case.ground and case.ground.perfect else np.ones(len(points), dtype=bool)
 
     def magnetic(system: System, solved: Sweep) -> ComplexArray:
-        chunks = np.array_split(points - system.domain.origin, 1 + len(points) // 500)
+        chunks = np.array_split(points, 1 + len(points) // 500)
         slopes = (system.gradients(chunk) / (2 * np.pi) for chunk in chunks)
-        return np.hstack([np.stack([solved.read(g.imag), solved.read(-g.real)], axis=2) for g in slopes])
+        field = np.hstack([np.stack([solved.read(g.imag), solved.read(-g.real)], axis=2) for g in slopes])
+        return np.asarray(field * reached[:, None, None])
 
-    best = converge(problem, points, magnetic)
+    best = converge(problem, frame, points[reached], magnetic)
+    floor = FIELD_FLOOR + best.estimate.error(best.impedance, Reduction.of(case, None))[:, None, None]
     return UnitFields(
-        _solution(problem, best, charges), best.readings, np.stack([electric.real, electric.imag], axis=1)
+        _solution(problem, best, charges),
+        best.readings,
+        np.stack([electric.real, electric.imag], axis=1),
+        np.linalg.norm(FIELD_SHARE * best.reading_errors, axis=2)
+        + floor * np.linalg.norm(best.readings, axis=2),
+        FIELD_SHARE * electric_error.real + FIELD_FLOOR * np.abs(electric),
     )
 
 
-def cells(problem: Problem) -> CellMap:
+def cells(problem: Problem, frame: LocalFrame) -> CellMap:
     problem = replace(problem, s=problem.s[:1])
-    system = _system(problem, integer_setting(problem, "level", _HIGHEST_LEVEL) or 2)
-    return cell_map(solved_pieces(system, sweep(system, problem.s, 1e-8), problem.s), system.domain.origin)
+    system, solved = _at_level(problem, integer_setting(problem, "level", HIGHEST_LEVEL) or 2)
+    return cell_map(solved_pieces(system, solved, problem.s))
 
 
-def _system(problem: Problem, level: int) -> System:
-    domain = Domain(problem.case, problem.s)
+def _at_level(problem: Problem, level: int) -> tuple[System, Sweep]:
+    domain = Domain(problem)
     patches = starting_patches(domain, problem)
     if (count := level**2 * len(patches)) > MOST_CELLS:
         raise UnsupportedError(
             f"level {level} needs {count:,} cells, too many for mom; lower it, or loosen rtol"
         )
-    return System(domain, patches, problem.s, problem.rtol / 100, level)
+    system = System(domain, patches, problem.s, MINOR_SHARE * problem.rtol, level)
+    solved = sweep(system, problem.s, 1e-8)
+    check(system, patches, solved, problem.s)
+    return system, solved
 
 
 def _solution(problem: Problem, best: Converged, charges: Shunt) -> Solution:
-    return refined_solution(
-        problem, "mom", best.impedance, best.estimate, charges.capacitance, charges.error, best.unknowns
-    )
+    series, capacitance = (best.impedance, best.estimate), (charges.capacitance, charges.estimate)
+    return refined_solution(problem, "mom", series, capacitance, best.unknowns)

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ..arrays import Array, ComplexArray, Mask, RealArray
 from .conductor import Conductor, Polygon, Round
 from .ground import Body, Ground
+from .snapping import as_pairs, as_points, snap
 
 Box = tuple[float, float, float, float]
 """Left, bottom, right, top."""
 
 _CIRCLE_POINTS = 2048
-# Ground shapes that come closer than this, over a body's size, are taken to touch.
-_SNAP = 1e-6
+RESOLUTION = 1e-9
+"""Lines of the ground that come closer than this, over the extent of its features, are made to meet."""
 
 
 def circle(centre: complex, radius: float) -> shapely.Polygon:
@@ -49,28 +53,74 @@ def jacket(conductor: Conductor) -> shapely.Polygon:
     return rim.buffer(conductor.coating, quad_segs=256) if conductor.coating else rim
 
 
+def moments(shapes: BaseGeometry | Array, centre: complex) -> RealArray:
+    """∫ 1, x, y, x², xy and y² dA about `centre`, summed over polygons, by Green's theorem."""
+    rings = shapely.get_rings(shapely.orient_polygons(shapely.get_parts(shapes)))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points, joined = points - (centre.real, centre.imag), ring[1:] == ring[:-1]
+    (x, y), (u, v) = points[:-1][joined].T, points[1:][joined].T
+    terms = [
+        np.full(len(x), 1 / 2),
+        (x + u) / 6,
+        (y + v) / 6,
+        (x * x + x * u + u * u) / 12,
+        (2 * x * y + x * v + u * y + 2 * u * v) / 24,
+        (y * y + y * v + v * v) / 12,
+    ]
+    return np.asarray(np.array(terms) @ (x * v - u * y))
+
+
 def ground_regions(ground: Ground, box: Box) -> list[BaseGeometry]:
     """The part of the box that each of `ground.soils` fills; some may be empty. Neighbours share points.
 
     The box must hold the bodies and any surface that is not level. No holes are cut for buried conductors.
     """
-    left, bottom, right, _ = box
-    skyline = ground.skyline if ground.flat_level is None else np.array([[left, ground.flat_level]])
-    ends = [(right, skyline[-1, 1]), (right, bottom), (left, bottom), (left, skyline[0, 1])]
-    earth = shapely.Polygon(np.concatenate([skyline, ends]))
-    lines = [earth.exterior, *(shapely.LineString([(left, y), (right, y)]) for y in ground.interfaces)]
-    for body in ground.bodies:
-        rim = outline(body).exterior
-        # A river's bank given on a slope misses it by round-off, which would leave a sliver.
-        tolerance = _SNAP * np.sqrt(outline(body).area)
-        for line in lines:
-            rim = shapely.snap(rim, line, tolerance)
-        lines = [*(shapely.snap(line, rim, tolerance) for line in lines), rim]
-    # One arrangement of all lines, since boolean operations in turn would round each crossing differently.
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines))))
-    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
-    layers = (y[:, None] < np.array(ground.interfaces)).sum(axis=1)
-    owners = np.where(shapely.contains_xy(shapely.Polygon(lines[0]), x, y), layers, -1)
-    for index in range(len(ground.layers), len(ground.soils)):
-        owners[shapely.contains_xy(shapely.Polygon(lines[index]), x, y)] = index
-    return [shapely.union_all([shapely.Polygon(), *faces[owners == k]]) for k in range(len(ground.soils))]
+    return Arrangement(ground, box).regions
+
+
+class Arrangement:
+    """All boundaries of the ground within a box, as one planar graph whose faces each have one material.
+
+    `regions` are those of `ground_regions`, less the `holes`; `holes` are those shapes as the graph has them.
+    `moved` is how far, in metres, a boundary was moved to meet another.
+    """
+
+    def __init__(self, ground: Ground, box: Box, holes: Sequence[shapely.Polygon] = ()) -> None:
+        left, bottom, right, top = box
+        skyline = ground.skyline @ np.array([1, 1j]) if ground.flat_level is None else np.empty(0)
+        ends = ground.skyline[[0, -1], 1].tolist()
+        rims = [as_points(shape.exterior) for shape in (*map(outline, ground.bodies), *holes)]
+        levels = np.array(ground.interfaces)
+        within = levels[(levels > bottom) & (levels < top)].tolist()
+        lines = [
+            np.concatenate([[complex(left, ends[0])], skyline, [complex(right, ends[1])]]),
+            *(np.array([complex(left, y), complex(right, y)]) for y in within),
+            *rims,
+        ]
+        features = np.concatenate([skyline, *rims])
+        extent = max(*map(abs, ends), *np.abs(features - features[:1].real), *map(abs, within[:1]))
+        # A circle's own points must stay apart.
+        finest = min((np.abs(np.diff(rim)).mean() / 10 for rim in rims), default=np.inf)
+        lines, self.moved = snap(lines, [*within, *ends], min(RESOLUTION * extent, finest))
+
+        sides = (sorted({bottom, *(line[end].imag for line in lines[: 1 + len(within)])}) for end in (0, -1))
+        frame = np.concatenate([left + 1j * np.array(next(sides)[::-1]), right + 1j * np.array(next(sides))])
+        graph = shapely.union_all([shapely.linestrings(as_pairs(line)) for line in (*lines, frame)])
+        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(graph)))
+        x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+
+        def encloses(ring: ComplexArray) -> Mask:
+            closed = np.append(ring, ring[[0, 0, 0]])
+            return np.asarray(shapely.contains_xy(shapely.Polygon(as_pairs(closed)), x, y))
+
+        levels[(levels > bottom) & (levels < top)] = [line[0].imag for line in lines[1 : 1 + len(within)]]
+        earth = np.append(lines[0], [complex(right, bottom), complex(left, bottom)])
+        owners = np.where(encloses(earth), (y[:, None] < levels).sum(axis=1), -1)
+        for index, rim in enumerate(lines[1 + len(within) :], start=len(ground.layers)):
+            owners[encloses(rim)] = index
+        count = len(ground.soils)
+        shapes = [
+            shapely.union_all([shapely.Polygon(), *faces[owners == k]]) for k in range(count + len(holes))
+        ]
+        self.regions: list[BaseGeometry] = shapes[:count]
+        self.holes: list[BaseGeometry] = shapes[count:]

@@ -95,7 +95,13 @@ class Profile(Surface):
         return self
 
     def corners(self) -> Sequence[tuple[float, float]]:
-        return self.points if self.points[0][0] <= self.points[-1][0] else self.points[::-1]
+        points = self.points if self.points[0][0] <= self.points[-1][0] else self.points[::-1]
+        # A cliff from cos and sin may overhang by round-off, and is upright.
+        corners = [points[0]]
+        for x, y in points[1:]:
+            last = corners[-1][0]
+            corners.append((last if 0 < last - x <= 1e-12 + 4 * math.ulp(x) else x, y))
+        return tuple(corners)
 
 
 def check_corners(corners: Sequence[tuple[float, float]]) -> None:

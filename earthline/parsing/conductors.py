@@ -50,20 +50,42 @@ def simple_polygon(points: Sequence[Sequence[float]], where: str) -> Polygon:
     """The polygon, anticlockwise and with no repeated point. One that crosses itself is refused."""
     import shapely
 
-    given = [(x, y) for x, y in points]
-    corners = [point for point, after in zip(given, given[1:] + given[:1], strict=True) if point != after]
-    hull = shapely.MultiPoint(corners).convex_hull
-    if hull.area <= 1e-12 * hull.length**2:
-        raise InputError(f"{where}, points: the polygon has no area, since its points lie on one line")
+    given = np.array(points, dtype=float).reshape(-1, 2)
+    # A closing point from cos and sin repeats the first only to round-off, and may overshoot it.
+    round_off = 1e-13 * np.ptp(given, axis=0).max() + 2 * np.spacing(np.abs(given).max())
+    numbers = [0]
+    for number in range(1, len(given)):
+        if math.dist(given[number], given[numbers[-1]]) > round_off:
+            numbers.append(number)
+    if len(numbers) > 1 and math.dist(given[numbers[-1]], given[0]) <= round_off:
+        numbers.pop()
+
+    def named(index: int) -> str:
+        number = numbers[index % len(numbers)]
+        return f"point {number + 1} ({given[number, 0]:.10g}, {given[number, 1]:.10g})"
+
+    corners = given[numbers]
+    hull = shapely.multipoints(corners).convex_hull
+    if hull.area <= 1e-12 * hull.length**2 + round_off * hull.length / 2:
+        order = np.lexsort(corners.T if np.ptp(corners[:, 1]) > np.ptp(corners[:, 0]) else corners.T[::-1])
+        raise InputError(
+            f"{where}, points: the polygon has no area, since all its points lie on the line from "
+            f"{named(order[0])} to {named(order[-1])}; give three or more corners that enclose the shape"
+        )
     ring = shapely.LinearRing(corners)
     if not ring.is_simple:
-        place = shapely.is_valid_reason(shapely.Polygon(ring)).partition("[")[2].rstrip("]").split()
-        near = f" near ({', '.join(f'{float(value):g}' for value in place)})" if place else ""
+        sides = shapely.linestrings(np.stack([corners, np.roll(corners, -1, axis=0)], axis=1))
+        for first, second in sorted(shapely.STRtree(sides).query(sides, "intersects").T.tolist()):
+            shared = sides[first] & sides[second]
+            if first < second and (shared.length or second - first not in (1, len(sides) - 1)):
+                break
+        x, y = shapely.get_coordinates(shared)[0]
         raise InputError(
-            f"{where}, points: the polygon crosses itself{near}; "
+            f"{where}, points: the polygon crosses itself near ({x:.10g}, {y:.10g}), where the side from "
+            f"{named(first)} to {named(first + 1)} meets that from {named(second)} to {named(second + 1)}; "
             "list the corners in order round a rim that does not intersect itself"
         )
-    return Polygon(tuple(corners if ring.is_ccw else corners[::-1]))
+    return Polygon(tuple((x, y) for x, y in corners[:: 1 if ring.is_ccw else -1].tolist()))
 
 
 def _shape_and_material(spec: ConductorSpec, where: str) -> tuple[Round | Polygon, Metal | Datasheet]:

@@ -14,11 +14,6 @@ def cross(first: ComplexArray, second: ComplexArray) -> RealArray:
     return np.asarray(first.real * second.imag - first.imag * second.real)
 
 
-def as_pairs(points: ComplexArray) -> RealArray:
-    """Complex points as (x, y) along a new last axis."""
-    return np.stack([points.real, points.imag], axis=-1)
-
-
 class Curve(ABC):
     """A line that is cut into parabolic edges at `knots`, which run from 0 to its length."""
 

@@ -9,12 +9,12 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
+from ...model.snapping import as_pairs
 from ..domain import Domain
-from ..parameters import Fineness
-from .curves import Curve, as_pairs
+from ..memory import check_size
+from ..parameters import MOST_HALVINGS, SAG_ROOM, Fineness
+from .curves import Curve
 from .planar_graph import sharp_corners
-
-_MOST_ROUNDS = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +89,13 @@ def corner_sources(curves: list[Curve], domain: Domain, fixed: SizeField) -> Siz
     return fixed.joined(edges.nodes[corners], np.maximum(sizes, 1e-3 * reach[corners]))
 
 
-def refine_edges(curves: list[Curve], domain: Domain, fixed: SizeField, fineness: Fineness) -> Edges:
+def refine_edges(
+    curves: list[Curve], domain: Domain, fixed: SizeField, fineness: Fineness, order: int
+) -> Edges:
     """Split edges until none is too long, too curved for its room, or out of line with a near neighbour."""
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_HALVINGS):
         edges = Edges(curves, domain)
+        check_size(domain, len(edges.lengths), order)
         field, tree = edges.size_field(fixed), shapely.STRtree(edges.lines)
         # Halves are no shorter than the edge that asked for them, or two lines would halve each other
         # for ever.
@@ -129,7 +132,7 @@ def _facing_points(edges: Edges, tree: shapely.STRtree, sizes: RealArray) -> tup
 def _cramped(edges: Edges, tree: shapely.STRtree) -> Mask:
     """Curved edges that would fold the cell between them and another line."""
     curved = np.flatnonzero(edges.sags > 1e-9 * edges.lengths)
-    room = 6.5 * edges.sags[curved]
+    room = SAG_ROOM * edges.sags[curved]
     own, other = tree.query(edges.lines[curved], "dwithin", distance=room)
     edge = curved[own]
     meet = (edges.ends[edge][:, :, None] == edges.ends[other][:, None, :]).any(axis=(1, 2))

@@ -1,4 +1,4 @@
-"""Rings of cells from the core's frame to the far boundary, in which a layer stretches but stays as thick."""
+"""The far field: rings of cells out to the boundary, in which a layer stretches but stays as thick."""
 
 from __future__ import annotations
 

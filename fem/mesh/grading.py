@@ -1,4 +1,4 @@
-"""Where a mesh needs small or thin cells: at corners, and in the skin of metal and soil."""
+"""Geometric grading towards singular corners, and boundary layers in the skin of metal and soil."""
 
 from __future__ import annotations
 
@@ -6,29 +6,32 @@ import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..domain import Domain
-from ..parameters import Fineness
+from ..parameters import CORNER_RATIO, Fineness
 from .subdivide import cut_towards
 from .triangles import Triangles
-
-_CORNER_RATIO = 3.5
 
 
 def graded_for_charge(mesh: Triangles, domain: Domain, fineness: Fineness) -> Triangles:
     """The mesh graded towards each corner at which the electrostatic field is singular."""
+    return _towards_points(mesh, _equipotential_sizes(mesh, domain, ~domain.insulating, fineness))
+
+
+def _equipotential_sizes(mesh: Triangles, domain: Domain, regions: Mask, fineness: Fineness) -> RealArray:
+    """The size of cell that each point needs, where these regions keep the field out."""
     sizes = np.full(len(mesh.points), np.inf)
-    for region in np.flatnonzero(~domain.insulating).tolist():
+    for region in np.flatnonzero(regions).tolist():
         own = mesh.regions == region
         # Soils are one equipotential, so only their common outline has corners.
         cells = own if domain.regions[region].conductor else _soil_cells(mesh, domain)
         points, opening = _openings(mesh, cells)
         np.minimum.at(sizes, points, _corner_sizes(mesh.points[points], opening, 0, region, domain, fineness))
-    return _towards_points(mesh, sizes)
+    return sizes
 
 
 def graded_for_current(mesh: Triangles, domain: Domain, s: ComplexArray, fineness: Fineness) -> Triangles:
-    """The mesh graded towards corners, then layered under every conducting surface."""
+    """The mesh graded towards corners, with boundary layers under every conducting surface."""
     depths = np.array([region.skin_depth(s) for region in domain.regions])
-    sizes = np.full(len(mesh.points), np.inf)
+    sizes = _equipotential_sizes(mesh, domain, domain.perfect, fineness)
     for region in np.flatnonzero(np.isfinite(depths)).tolist():
         points, opening = _openings(mesh, mesh.regions == region)
         where, widest = mesh.points[points], np.maximum(opening, 2 * np.pi - opening)
@@ -86,7 +89,7 @@ def _towards_points(mesh: Triangles, sizes: RealArray) -> Triangles:
         excess = np.abs(np.diff(current.points[ends])) / wanted[ends]
         return excess, np.isin(ends, ends[excess > 1])
 
-    return cut_towards(mesh, demand, _CORNER_RATIO)
+    return cut_towards(mesh, demand, CORNER_RATIO)
 
 
 def _skin_demand(

@@ -1,19 +1,17 @@
-"""From a section's shapes to curves that meet only at their ends, with the knots that their shapes need."""
+"""The planar graph of a domain: curves that meet only at their ends, with the knots that they need."""
 
 from __future__ import annotations
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ...arrays import ComplexArray, RealArray
 from ...model import geometry
 from ...model.conductor import Round
+from ...model.snapping import as_points
 from ..domain import Domain, fills_bore
-from ..parameters import Fineness
+from ..parameters import SHARP_TURN, Fineness
 from .curves import Circle, Curve, Polyline
-
-SHARP_TURN = 0.3
 
 
 def planar_graph(domain: Domain, fineness: Fineness) -> list[Curve]:
@@ -24,23 +22,19 @@ def planar_graph(domain: Domain, fineness: Fineness) -> list[Curve]:
     rims = []
     for conductor in domain.conductors:
         coated = conductor.coating > 0 and not fills_bore(conductor, domain.case)
-        if coated and conductor.inside is None and ground.intersects(jacket := geometry.jacket(conductor)):
-            # An interface between soils ends on this coating.
-            ground = _lines_around(ground, jacket)
-            coated = False
+        coated &= conductor not in domain.straddling
         if isinstance(conductor.shape, Round):
             radii = (conductor.shape.inner_radius, conductor.shape.radius, conductor.reach * coated)
-            centre = conductor.centre - domain.origin
-            curves += [Circle(centre, radius, fineness.circle_edges) for radius in radii if radius]
+            curves += [Circle(conductor.centre, radius, fineness.circle_edges) for radius in radii if radius]
         else:
             rims += [geometry.outline(conductor).exterior] + [geometry.jacket(conductor).exterior] * coated
     for rim in rims:
-        line = _polyline(rim, domain)
+        line = Polyline(as_points(rim))
         size = line.along[-1] / (2 * np.pi)
         _fit(line, fineness, np.full(len(line.points), size), np.ones(len(line.points)))
         curves.append(line)
     for chain in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shapely.get_parts(ground)))):
-        line = _polyline(chain, domain)
+        line = Polyline(as_points(chain))
         distances = domain.distances(line.points)
         clearances = shapely.distance(chain, shapely.points([(c.x, c.y) for c in domain.conductors]))
         remoteness = (distances / np.maximum(clearances, domain.reaches)).min(axis=1)
@@ -57,20 +51,6 @@ def sharp_corners(curves: list[Curve]) -> ComplexArray:
         if line.points[0] == line.points[-1] and abs(np.angle(line.steps[0] / line.steps[-1])) > SHARP_TURN:
             corners.append(line.points[:1])
     return np.concatenate(corners)
-
-
-def _lines_around(lines: BaseGeometry, jacket: shapely.Polygon) -> BaseGeometry:
-    """The lines with the jacket's rim added, less what lies within it."""
-    parts = shapely.get_parts(shapely.union(lines, jacket.exterior))
-    middles = shapely.line_interpolate_point(parts, 0.5, normalized=True)
-    within = shapely.contains(jacket, middles) & (
-        shapely.distance(jacket.exterior, middles) > 1e-9 * jacket.length
-    )
-    return shapely.MultiLineString(list(parts[~within]))
-
-
-def _polyline(line: BaseGeometry, domain: Domain) -> Polyline:
-    return Polyline(shapely.get_coordinates(line) @ np.array([1, 1j]) - domain.origin)
 
 
 def _fit(line: Polyline, fineness: Fineness, distance: RealArray, remoteness: RealArray) -> None:

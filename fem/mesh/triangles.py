@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
+from ..parameters import LEAST_JACOBIAN
 from .curves import cross
 
 SIDES = np.array([[0, 1], [1, 2], [2, 0]])
@@ -47,7 +48,7 @@ class Triangles:
         """Cells that their curved sides pinch or turn inside out."""
         corners = self.points[self.corners]
         straight = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        return np.asarray(cross(*self.tangents()).min(axis=1) <= 0.15 * straight)
+        return np.asarray(cross(*self.tangents()).min(axis=1) <= LEAST_JACOBIAN * straight)
 
     @cached_property
     def edges(self) -> tuple[IndexArray, IndexArray]:

@@ -2,57 +2,29 @@
 
 from __future__ import annotations
 
-import itertools
-from typing import Any
-
 import numpy as np
 import shapely
 
 from ...arrays import ComplexArray, IndexArray
-from ...errors import UnsupportedError
+from ...model.snapping import as_points
 from ..domain import Domain
 from .curves import cross
 from .edges import Edges, SizeField
-from .gmsh_session import gmsh_model
+from .gmsh_session import MesherError, run_gmsh
 from .triangles import SIDES, Triangles
-
-# Every option that bears on the mesh is set, since a caller's own use of gmsh may have changed it.
-_OPTIONS = {
-    "General.Terminal": 0,
-    "General.AbortOnError": 2,
-    "General.NumThreads": 1,
-    "Geometry.AutoCoherence": 0,
-    "Geometry.Tolerance": 1e-15,
-    "Mesh.Algorithm": 5,  # Delaunay; the frontal mesher skips sizes where they change steeply
-    "Mesh.ElementOrder": 1,
-    "Mesh.LcIntegrationPrecision": 1e-3,
-    "Mesh.MaxNumThreads2D": 1,
-    "Mesh.MeshOnlyVisible": 0,
-    "Mesh.MeshSizeExtendFromBoundary": 0,
-    "Mesh.MeshSizeFactor": 1,
-    "Mesh.MeshSizeFromCurvature": 0,
-    "Mesh.MeshSizeFromPoints": 0,
-    "Mesh.MeshSizeMax": 1e22,
-    "Mesh.MeshSizeMin": 0,
-    "Mesh.MinimumLineNodes": 2,
-    "Mesh.RandomFactor": 1e-14,
-    "Mesh.RandomSeed": 1,
-    "Mesh.RecombineAll": 0,
-    "Mesh.Smoothing": 1,
-    "Mesh.SubdivisionAlgorithm": 0,
-}
 
 
 def triangulate(edges: Edges, field: SizeField, growth: float, domain: Domain) -> Triangles:
     """The core's mesh. Its first points are `edges.nodes`."""
-    with gmsh_model(_OPTIONS) as gmsh:
-        try:
-            face_count = _add_geometry(gmsh.model.geo, edges)
-            _add_size_field(gmsh.model, field, growth, 4 * domain.half_width, len(edges.nodes) + 1)
-            gmsh.model.mesh.generate(2)
-            points, corners, faces = _read(gmsh.model.mesh, edges, face_count)
-        except Exception as fault:  # gmsh raises nothing more specific
-            raise UnsupportedError(f"gmsh could not mesh this cross-section: {fault}") from fault
+    outlines = _faces(edges)
+    job = {
+        "nodes": edges.nodes.tolist(),
+        "edges": edges.ends.tolist(),
+        "faces": outlines,
+        "sources": field.points.tolist(),
+        "ramps": _ramps(field, growth, 4 * domain.half_width),
+    }
+    points, corners, faces = _read(edges, *run_gmsh(job))
     spokes = points[corners[:, 1:]] - points[corners[:, :1]]
     backwards = cross(spokes[:, 0], spokes[:, 1]) < 0
     corners[backwards] = corners[backwards, ::-1]
@@ -61,7 +33,7 @@ def triangulate(edges: Edges, field: SizeField, growth: float, domain: Domain) -
     mesh = Triangles(points, corners, bends, faces)
     # A vote, since the centre of a thin cell may lie across the true curve that its side stands for.
     found = domain.regions_at(mesh.place(np.arange(len(mesh)), np.full(3, 1 / 3)))
-    votes = np.zeros((face_count, len(domain.regions)))
+    votes = np.zeros((len(outlines), len(domain.regions)))
     np.add.at(votes, (faces, found), np.abs(cross(spokes[:, 0], spokes[:, 1])))
     return Triangles(points, corners, bends, votes.argmax(axis=1)[faces])
 
@@ -75,52 +47,42 @@ def side_edges(corners: IndexArray, edges: Edges) -> IndexArray:
     return np.where(known[nearest] == keys, nearest, -1)
 
 
-def _add_geometry(geo: Any, edges: Edges) -> int:
-    """A point for each node, a line for each edge and a surface for each face. Returns the count of faces."""
-    node_at = {}
-    for tag, node in enumerate(edges.nodes.tolist(), start=1):
-        node_at[node.real, node.imag] = geo.addPoint(node.real, node.imag, 0, tag=tag)
-    lines = {}
-    for tag, (start, end) in enumerate((edges.ends + 1).tolist(), start=1):
-        lines[start, end], lines[end, start] = geo.addLine(start, end, tag), -tag
-        geo.mesh.setTransfiniteCurve(tag, 2)
-    faces = shapely.get_parts(shapely.polygonize(edges.lines))
-    for tag, face in enumerate(faces, start=1):
-        rings = ([node_at[point] for point in ring.coords] for ring in (face.exterior, *face.interiors))
-        geo.addPlaneSurface([geo.addCurveLoop([lines[p] for p in itertools.pairwise(r)]) for r in rings], tag)
-    return len(faces)
+def _faces(edges: Edges) -> list[list[list[int]]]:
+    """Each face's rings of nodes, the outer one first."""
+    return [
+        [np.searchsorted(edges.nodes, as_points(ring)).tolist() for ring in (face.exterior, *face.interiors)]
+        for face in shapely.get_parts(shapely.polygonize(edges.lines))
+    ]
 
 
-def _add_size_field(model: Any, field: SizeField, growth: float, reach: float, first_tag: int) -> None:
+def _ramps(field: SizeField, growth: float, reach: float) -> list[tuple[list[int], dict[str, float]]]:
     """Sources of about one size share a distance field, which gmsh searches as a tree."""
-    for tag, point in enumerate(field.points.tolist(), start=first_tag):
-        model.geo.addPoint(point.real, point.imag, 0, tag=tag)
-    model.geo.synchronize()
-    fields, ramps = model.mesh.field, []
+    ramps = []
     kinds = np.column_stack([np.round(np.log2(field.sizes)), field.plateaus])
     for kind in np.unique(kinds, axis=0):
         members = np.flatnonzero((kinds == kind).all(axis=1))
-        size, plateau = float(np.median(field.sizes[members])), kind[1]
-        distance, ramp = fields.add("Distance"), fields.add("Threshold")
-        fields.setNumbers(distance, "PointsList", (members + first_tag).tolist())
-        settings = {"InField": distance, "SizeMin": size, "SizeMax": size + growth * reach}
-        for name, value in (settings | {"DistMin": plateau, "DistMax": plateau + reach}).items():
-            fields.setNumber(ramp, name, value)
-        ramps.append(ramp)
-    least = fields.add("Min")
-    fields.setNumbers(least, "FieldsList", ramps)
-    fields.setAsBackgroundMesh(least)
+        size, plateau = float(np.median(field.sizes[members])), float(kind[1])
+        ramp = {
+            "SizeMin": size,
+            "SizeMax": size + growth * reach,
+            "DistMin": plateau,
+            "DistMax": plateau + reach,
+        }
+        ramps.append((members.tolist(), {name: float(value) for name, value in ramp.items()}))
+    return ramps
 
 
-def _read(mesh: Any, edges: Edges, face_count: int) -> tuple[ComplexArray, IndexArray, IndexArray]:
-    node_tags = [mesh.getNodes(0, tag)[0][0] for tag in range(1, len(edges.nodes) + 1)]
-    inner_tags, coordinates, _ = mesh.getNodes(2)
-    tags = np.append(node_tags, inner_tags).astype(np.intp)
-    index = np.full(int(mesh.getMaxNodeTag()) + 1, -1)
+def _read(
+    edges: Edges, tags: list[int], coordinates: list[float], cells: list[list[int]]
+) -> tuple[ComplexArray, IndexArray, IndexArray]:
+    used = np.concatenate(cells).astype(np.intp)
+    index = np.full(max(*tags, used.max(initial=0)) + 1, -1)
     index[tags] = np.arange(len(tags))
-    cells = [mesh.getElementsByType(2, tag)[1].astype(np.intp) for tag in range(1, face_count + 1)]
-    corners = index[np.concatenate(cells)].reshape(-1, 3)
-    if corners.min() < 0 or not all(map(len, cells)):
-        raise ValueError("it changed the edges that it was given")
-    faces = np.repeat(np.arange(face_count), [len(nodes) // 3 for nodes in cells])
-    return np.append(edges.nodes, coordinates[0::3] + 1j * coordinates[1::3]), corners, faces
+    corners = index[used].reshape(-1, 3)
+    if not all(cells) or corners.min() < 0:
+        raise MesherError(
+            "gmsh could not mesh this cross-section: it changed the edges that it was given. Use mom"
+        )
+    faces = np.repeat(np.arange(len(cells)), [len(nodes) // 3 for nodes in cells])
+    places = np.array(coordinates).reshape(-1, 3)
+    return np.append(edges.nodes, places[:, 0] + 1j * places[:, 1]), corners, faces

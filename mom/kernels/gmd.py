@@ -1,8 +1,8 @@
 """The mean of ln(distance) between two cells: Maxwell's geometric mean distance, as a logarithm.
 
-Far pairs use a series in the cells' moments. Near pairs integrate exactly, by ∫f″ dA = Σ c_k f(z_k) over a
-polygon's corners. That loses digits with each dimension that is small beside the pair's span,
-so such dimensions use Gauss's rule instead.
+Between cells i and j it is ∬ ln|z − w| dA dA′ / (A_i·A_j) (Maxwell 1873, art. 691). Far pairs use a series
+in the cells' moments. Near pairs use the cells' `rules` twice over, on antiderivatives of the complex
+logarithm, whose branch cut is laid along the axis that best separates the pair.
 """
 
 from __future__ import annotations
@@ -13,18 +13,14 @@ import math
 import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, RealArray
-from ..mesh.cells import SERIES_ORDER, Cells, gauss
+from ..mesh.cells import Cells
+from ..parameters import FAR_CELLS, SERIES_ORDER
+from .rules import KINDS, Rule, rule, rule_kinds
 
-_FAR = 2.5
-"""The distance between centres, over the sum of the radii, beyond which the series holds to 1e-6."""
-_SMALL = 1e-3
 _TILE = (96, 384)
 _NEAR_CHUNK = 1024
 
-_GAUSS = gauss(2)[0]
 _HARMONIC = [sum(1 / k for k in range(1, n + 1)) for n in range(5)]
-_Rule = tuple[ComplexArray, list[tuple[int, ComplexArray]]]
-"""Four nodes of each cell, and weights on the n-th antiderivative there that give a function's mean."""
 
 
 def mean_log_matrix(cells: Cells, size: int = 0) -> RealArray:
@@ -41,7 +37,7 @@ def mean_log_matrix(cells: Cells, size: int = 0) -> RealArray:
             columns = slice(start, min(start + _TILE[1], rows.stop))
             offsets = cells.centres[rows, None] - cells.centres[columns]
             squares = offsets.real**2 + offsets.imag**2
-            close = squares < (_FAR * (cells.radii[rows, None] + cells.radii[columns])) ** 2
+            close = squares < (FAR_CELLS * (cells.radii[rows, None] + cells.radii[columns])) ** 2
             near.append(np.argwhere(close) + np.array([top, start]))
             squares[close] = np.inf
             inverse, series = offsets.conj() * (1 / squares), np.zeros_like(offsets)
@@ -60,36 +56,46 @@ def mean_log_matrix(cells: Cells, size: int = 0) -> RealArray:
 def near_mean_log(cells: Cells, first: IndexArray, second: IndexArray) -> RealArray:
     """For pairs of distinct cells, which may touch."""
     span = np.abs(cells.centres[first] - cells.centres[second]) + cells.radii[first] + cells.radii[second]
-    thickness = cells.heights.max(axis=1)
-    length = np.abs(cells.corners[:, [1, 2]] - cells.corners[:, [0, 3]]).max(axis=1)
-    kinds = [(thickness[k] < _SMALL * span) + 2 * (length[k] < _SMALL * span) for k in (first, second)]
-    rules, facing = _rules(cells), _facing(cells, first, second) / span
+    groups = KINDS * rule_kinds(cells, first, span) + rule_kinds(cells, second, span)
+    present = np.flatnonzero(np.bincount(groups))
+    rules = {kind: rule(cells, kind) for kind in {*(present // KINDS).tolist(), *(present % KINDS).tolist()}}
     result = np.log(span)
-    groups = 4 * kinds[0] + kinds[1]
-    for group in np.flatnonzero(np.bincount(groups)):
+    for group in present.tolist():
         members = np.flatnonzero(groups == group)
         for start in range(0, len(members), _NEAR_CHUNK):
             chunk = members[start : start + _NEAR_CHUNK]
-            result[chunk] += _integrate(
-                rules[group // 4], first[chunk], rules[group % 4], second[chunk], facing[chunk]
-            )
+            i, j = first[chunk], second[chunk]
+            scale = _separating_axis(cells, i, j).conj() / span[chunk]
+            result[chunk] += _integrate(rules[group // KINDS], i, rules[group % KINDS], j, scale)
     return np.asarray(result)
 
 
 def self_mean_log(cells: Cells) -> RealArray:
-    """Within each cell. It is two triangles, and a triangle is four copies of itself at half the size."""
+    """Within each cell."""
+    means = np.log(2 * cells.radii) - 1.5
+    # A cell whose height is lost in the round-off of its rise is a line.
+    solid = cells.heights.max(axis=1) > 1e-13 * np.abs(cells.edges.imag).max(axis=1)
+    rectangle = solid & (cells.widths > 0) & ~cells.edges.imag.any(axis=1)
+    means[rectangle] = _of_rectangles(cells.widths[rectangle], cells.heights[rectangle, 0])
+    if (trapezoid := solid & ~rectangle).any():
+        means[trapezoid] = _of_trapezoids(cells[trapezoid])
+    return np.asarray(means)
+
+
+def _of_rectangles(width: RealArray, height: RealArray) -> RealArray:
+    """Maxwell (1873), art. 692."""
+    ratios = np.array([width / height, height / width])
+    terms = 2 / 3 * np.arctan(ratios) / ratios - np.log1p(ratios**2) / (12 * ratios**2)
+    return np.asarray(np.log(np.hypot(width, height)) + terms.sum(axis=0) - 25 / 12)
+
+
+def _of_trapezoids(cells: Cells) -> RealArray:
+    """Each is two triangles, and a triangle is four copies of itself at half the size."""
     count = len(cells)
     x, bottom, top = (
         cells.x - cells.x[:, :1],
         cells.bottom - cells.bottom[:, :1],
         cells.top - cells.bottom[:, :1],
-    )
-    # The triangles of an upright needle would suit no rule, so it is laid on its side.
-    needle = np.abs(cells.corners[:, [1, 2]] - cells.corners[:, [0, 3]]).max(axis=1) < _SMALL * top[:, 0]
-    x[needle, 1], bottom[needle], top[needle] = (
-        cells.heights[needle].mean(axis=1),
-        0,
-        cells.widths[needle, None],
     )
     # A side of no length would leave a triangle with no area.
     top = np.maximum(top, bottom + 1e-7 * cells.heights.max(axis=1, keepdims=True))
@@ -110,7 +116,7 @@ def self_mean_log(cells: Cells) -> RealArray:
     )
     mutual = near_mean_log(quarters, first.ravel(), second.ravel()).reshape(6, 2 * count).sum(axis=0)
     own = ((mutual - 2 * math.log(2)) / 6).reshape(2, count)
-    shares = halves.areas.reshape(2, count) / halves.areas.reshape(2, count).sum(axis=0)
+    shares = high.reshape(2, count) / high.reshape(2, count).sum(axis=0)
     return np.asarray((shares**2 * own).sum(axis=0) + 2 * shares.prod(axis=0) * across)
 
 
@@ -125,47 +131,36 @@ def _series_factors(cells: Cells) -> list[tuple[ComplexArray, ComplexArray]]:
     return factors
 
 
-def _rules(cells: Cells) -> list[_Rule]:
-    """For a cell taken whole, as two long lines, as two upright lines, and as four points."""
-    ends, twice, signs = np.tile([0.0, 1.0], 2), np.repeat(_GAUSS, 2), np.tile([-1.0, 1.0], 2)
-    area = 0.5j * (np.roll(cells.mirrors, 1, axis=1) - cells.mirrors) / cells.areas[:, None]
-    lines, shares = cells.at(ends, twice), cells.shares(ends) / 2
-    chords = np.repeat(lines[:, 1::2] - lines[:, ::2], 2, axis=1)
-    taper = shares[:, 1:2] - shares[:, :1]
-    return [
-        (cells.corners, [(2, area)]),
-        (lines, [(1, signs * shares / chords), (2, -signs * taper / chords**2)]),
-        (cells.at(twice, ends), [(1, signs / (2j * cells.heights.mean(axis=1, keepdims=True)))]),
-        (cells.at(twice, np.tile(_GAUSS, 2)), [(0, cells.shares(twice) / 4 + 0j)]),
-    ]
+def _separating_axis(cells: Cells, first: IndexArray, second: IndexArray) -> ComplexArray:
+    """For each pair, the unit normal of the side that parts the first cell from the second by the most.
 
-
-def _facing(cells: Cells, first: IndexArray, second: IndexArray) -> ComplexArray:
-    """A quarter turn for each pair that keeps the logarithm's cut clear of the pair's differences."""
-    left, right = (
-        np.maximum(cells.x[first, 0], cells.x[second, 0]),
-        np.minimum(cells.x[first, 1], cells.x[second, 1]),
-    )
-    middles = (cells.bottom + cells.top) / 2
-    slopes = (middles[:, 1] - middles[:, 0]) / cells.widths
-    heights = [middles[k, 0] + slopes[k] * ((left + right) / 2 - cells.x[k, 0]) for k in (first, second)]
-    stacked = right - left > 1e-9 * np.minimum(cells.widths[first], cells.widths[second])
-    beside = np.where(cells.centres[first].real > cells.centres[second].real, 1.0, -1.0)
-    return np.where(stacked, np.where(heights[0] > heights[1], -1j, 1j), beside)
+    Two convex cells always have such a side, so all their differences z − w lie in one half-plane.
+    """
+    beside = np.array([cells.x[first, 0] - cells.x[second, 1], cells.x[second, 0] - cells.x[first, 1]])
+    found = np.where(beside[0] >= beside[1], 1 + 0j, -1)
+    stacked = np.flatnonzero(np.maximum(*beside) < 0)
+    own, other = cells.corners[first[stacked]].T, cells.corners[second[stacked]].T
+    axes = np.vstack([found[stacked], -cells.normals[first[stacked]].T, cells.normals[second[stacked]].T])
+    # From a point of each side to the nearest corner of the other cell.
+    outward = ((own[[0, 3], None] - other) * axes[1:3, None].conj()).real.min(axis=1)
+    inward = ((own - other[[0, 3], None]) * axes[3:, None].conj()).real.min(axis=1)
+    gaps = np.vstack([np.maximum(*beside[:, stacked]), outward, inward])
+    found[stacked] = axes[gaps.argmax(axis=0), np.arange(len(stacked))]
+    return found
 
 
 def _integrate(
-    one: _Rule, first: IndexArray, other: _Rule, second: IndexArray, scale: ComplexArray
+    one: Rule, first: IndexArray, other: Rule, second: IndexArray, scale: ComplexArray
 ) -> RealArray:
     """The mean of ln|scale·(z − w)|, from the antiderivatives uⁿ(ln u − H_n)/n!."""
-    u = (one[0][first] * scale[:, None]).T[:, None, :] - (other[0][second] * scale[:, None]).T[None, :, :]
+    u = (one.nodes[first].T[:, None, :] - other.nodes[second].T[None, :, :]) * scale
     real, imaginary = np.ascontiguousarray(u.real), np.ascontiguousarray(u.imag)
     logarithm = np.empty_like(u)
     logarithm.real = np.log(real * real + imaginary * imaginary + 1e-300) / 2
     logarithm.imag = np.arctan2(imaginary, real)
     square = u * u
     total = np.zeros(len(first))
-    for (p, weights), (q, other_weights) in itertools.product(one[1], other[1]):
+    for (p, weights), (q, other_weights) in itertools.product(one.weights.items(), other.weights.items()):
         values = logarithm - _HARMONIC[p + q]
         for factor in [square] * ((p + q) // 2) + [u] * ((p + q) % 2):
             values *= factor

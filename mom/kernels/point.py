@@ -1,4 +1,8 @@
-"""What a cell's uniform current gives at a point, inside the cell or out."""
+"""What a cell's uniform current gives at a point z, inside the cell or out.
+
+The potential is ∫ ln|z − w| dA / A (Freitas et al. 2015, eq. 15), and the field follows from its gradient.
+Far points use the cell's moments, and near ones Gauss's theorem round its rim.
+"""
 
 from __future__ import annotations
 
@@ -7,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ...arrays import Array, ComplexArray, RealArray
-from ..mesh.cells import SERIES_ORDER, Cells
-
-_FAR = 4.0
+from ..mesh.cells import Cells
+from ..parameters import FAR_POINT, SERIES_ORDER, SLIVER
+from .rules import rule, rule_kinds
 
 
 def mean_log_at(points: ComplexArray, cells: Cells) -> RealArray:
@@ -30,7 +34,7 @@ def mean_log_at(points: ComplexArray, cells: Cells) -> RealArray:
             (height * (logs[1] - logs[0] + height * angle - 1.5 * lengths)).sum(axis=1) / (2 * near.areas)
         )
 
-    return _by_distance(points, cells, series, exact)
+    return _by_distance(points, cells, series, exact, lambda z, slivers: _on_slivers(z, slivers, 0).real)
 
 
 def mean_inverse_at(points: ComplexArray, cells: Cells) -> ComplexArray:
@@ -41,10 +45,32 @@ def mean_inverse_at(points: ComplexArray, cells: Cells) -> ComplexArray:
 
     def exact(spokes: ComplexArray, near: Cells) -> ComplexArray:
         spokes = np.where(spokes == 0, 1e-30, spokes)
+        mirrors = np.full(spokes.shape, -1 + 0j)
+        mirrors[:, ::2] = np.exp(-2j * np.angle(near.edges))
         logs = np.log(np.roll(spokes, -1, axis=1) / spokes)
-        return np.asarray(0.5j * ((spokes.conj() - near.mirrors * spokes) * logs).sum(axis=1) / near.areas)
+        return np.asarray(0.5j * ((spokes.conj() - mirrors * spokes) * logs).sum(axis=1) / near.areas)
 
-    return _by_distance(points, cells, series, exact)
+    return _by_distance(points, cells, series, exact, lambda z, slivers: _on_slivers(z, slivers, 1))
+
+
+def _on_slivers(points: ComplexArray, cells: Cells, derivative: int) -> ComplexArray:
+    """The mean of ln(z − w), or of its derivative, for each point over its own cell of next to no area."""
+    count = np.arange(len(cells))
+    spokes = cells.corners - cells.centres[:, None]
+    normal = 1j * spokes[count, np.abs(spokes).argmax(axis=1)]
+    scale = np.where(((points - cells.centres) / normal).real < 0, -1, 1) / normal
+    kinds = rule_kinds(cells, count, cells.radii)
+    means = np.log(cells.radii) * (derivative == 0) + 0j
+    for kind in np.unique(kinds).tolist():
+        own = kinds == kind
+        chosen, factor = rule(cells[own], kind), scale[own, None]
+        u = (points[own, None] - chosen.nodes) * factor
+        u[u == 0] = 1e-30
+        for n, weights in chosen.weights.items():
+            order = n - derivative
+            values = u**order * (np.log(u) - (0, 1, 1.5)[order]) / max(order, 1)
+            means[own] += (-1) ** n * (weights * values / factor**order).sum(axis=1)
+    return np.asarray(means)
 
 
 def _power_series(terms: ComplexArray, variable: ComplexArray) -> ComplexArray:
@@ -61,13 +87,17 @@ def _by_distance(
     cells: Cells,
     series: Callable[[Array], Array],
     exact: Callable[[Array, Cells], Array],
+    on_slivers: Callable[[Array, Cells], Array],
 ) -> Array:
-    blocks = []
+    blocks, sliver = [], cells.areas < SLIVER * cells.radii**2
     for chunk in np.array_split(points, 1 + len(points) * len(cells) // 60_000):
         offsets = chunk[:, None] - cells.centres
-        near = np.abs(offsets) < _FAR * cells.radii
+        near = np.abs(offsets) < FAR_POINT * cells.radii
         block = series(np.where(near, cells.radii, offsets))
-        point, cell = np.nonzero(near)
-        block[near] = exact(cells.corners[cell] - chunk[point, None], cells[cell])
+        point, cell = np.nonzero(near & ~sliver)
+        block[point, cell] = exact(cells.corners[cell] - chunk[point, None], cells[cell])
+        point, cell = np.nonzero(near & sliver)
+        if len(point):
+            block[point, cell] = on_slivers(chunk[point], cells[cell])
         blocks.append(block)
     return np.vstack(blocks)

@@ -1,1 +1,1 @@
-"""The sub-conductors: from outlines to patches, and from patches to cells."""
+"""The discretisation: areas into patches and cells of current, and surfaces into panels of charge."""

@@ -1,7 +1,7 @@
-"""Soil of low loss, in which the line launches a wave that has to be carried away without an reflection.
+"""An absorbing layer for soil of low loss, in which the line launches a wave.
 
-Cells cannot follow the wave until the soil has absorbed it, so the last layer gets a loss that rises smoothly
-with depth. Against the layered integral, that changes Z by less than 5e-5.
+Cells cannot follow the wave until the soil has absorbed it, so the last layer's resistivity gets the factor
+1 + 2j·(depth/d)⁴ below the lowest feature. Against the Sommerfeld integral, that changes Z by under 5e-5.
 """
 
 from __future__ import annotations
@@ -14,16 +14,7 @@ from ...arrays import ComplexArray, Mask, RealArray
 from ...case import Case
 from ...constants import MU0
 from ...model.soil import Soil
-
-REFLECTION_BOUND = 1.5e-4
-"""What the absorber and the coarse cells beyond the wave reflect at most, at a coarseness of 1."""
-WIDEST_BAND = 1.5
-"""The ratio of frequencies that one absorber and one set of cells can serve."""
-_PHASE_OVER_DECAY = 2.6
-_ABSORBER_RADIANS = 18
-_PATCH_RADIANS = 1.8
-_SPENT = 2.3
-"""The wave's decay, in nepers one way, beyond which patches grow."""
+from ..parameters import ABSORBER_RADIANS, PATCH_RADIANS, PHASE_OVER_DECAY, SPENT_NEPERS, WIDEST_BAND
 
 
 def soil_wavenumbers(soil: Soil, s: ComplexArray) -> ComplexArray:
@@ -31,12 +22,12 @@ def soil_wavenumbers(soil: Soil, s: ComplexArray) -> ComplexArray:
 
 
 def _travels(wavenumbers: ComplexArray) -> Mask:
-    return np.asarray(np.abs(wavenumbers.imag) > _PHASE_OVER_DECAY * wavenumbers.real)
+    return np.asarray(np.abs(wavenumbers.imag) > PHASE_OVER_DECAY * wavenumbers.real)
 
 
 def carries_waves(case: Case, s: ComplexArray) -> Mask:
     """At which s any layer does."""
-    layers = case.ground.layers if case.ground else ()
+    layers = case.ground.layers if case.ground and not case.ground.perfect else ()
     travels = np.zeros(len(s), dtype=bool)
     for layer in layers:
         travels |= _travels(soil_wavenumbers(layer.soil, s))
@@ -61,7 +52,7 @@ class Wave:
         # A wider band would lose its slow, deep currents to the absorber.
         top = absorber_top if np.abs(s).max() <= WIDEST_BAND * np.abs(s).min() else -np.inf
         return cls(
-            float(sizes.max()), float(wavenumbers.real.min()), top, _ABSORBER_RADIANS / float(sizes.min())
+            float(sizes.max()), float(wavenumbers.real.min()), top, ABSORBER_RADIANS / float(sizes.min())
         )
 
     def added_loss(self, y: RealArray) -> ComplexArray:
@@ -74,11 +65,11 @@ class Wave:
         self, aside: float, depth: float, y: float, height: float, coarseness: float
     ) -> tuple[float, float]:
         """The width and the thickness allowed this far aside of a conductor at `height`, and this deep."""
-        absorbed = _ABSORBER_RADIANS / 5 * (min(max(self.absorber_top - y, 0) / self.absorber_depth, 10)) ** 5
+        absorbed = ABSORBER_RADIANS / 5 * (min(max(self.absorber_top - y, 0) / self.absorber_depth, 10)) ** 5
         # Little is launched sideways, but the field along the surface launches waves straight down.
         direct = self.decay * float(np.hypot(1.7 * aside, depth)) + absorbed
         local = self.decay * depth + absorbed + 0.7 * float(np.log(max(aside / (height + 1 / self.phase), 1)))
-        size, enough = coarseness * _PATCH_RADIANS / self.phase, _SPENT / min(coarseness, 1)
+        size, enough = coarseness * PATCH_RADIANS / self.phase, SPENT_NEPERS / min(coarseness, 1)
         width, thickness = (
             size * np.sqrt(1 + (spent / enough) ** 10) for spent in (direct, min(direct, local))
         )

@@ -9,8 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array, ComplexArray, RealArray
-
-SERIES_ORDER = 8
+from ..parameters import SERIES_ORDER
 
 
 def gauss(count: int) -> tuple[RealArray, RealArray]:
@@ -24,7 +23,10 @@ _NODES, _WEIGHTS = gauss(SERIES_ORDER // 2 + 1)
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Each array is [cell, side]: the x of the left and right sides, and the y of their two ends."""
+    """Each array is [cell, side]: the x of the left and right sides, and the y of their two ends.
+
+    A cell of no height is a sheet: a straight line, which may be upright.
+    """
 
     x: RealArray
     bottom: RealArray
@@ -42,6 +44,12 @@ class Cells:
         return cls(
             *(np.vstack([empty, *(getattr(p, name) for p in parts)]) for name in ("x", "bottom", "top"))
         )
+
+    @classmethod
+    def sheets(cls, starts: ComplexArray, ends: ComplexArray) -> Cells:
+        """Straight panels as cells, so that the cells' kernels serve them too."""
+        points = np.sort(np.column_stack([starts, ends]), axis=1)
+        return cls(points.real, points.imag, points.imag)
 
     @cached_property
     def heights(self) -> RealArray:
@@ -62,12 +70,14 @@ class Cells:
         return np.hstack([self.x + 1j * self.bottom, (self.x + 1j * self.top)[:, ::-1]])
 
     @cached_property
-    def mirrors(self) -> ComplexArray:
-        """ē/e for the edge e that leaves each corner. An upright side has −1, even if its length is zero."""
-        edges = self.corners[:, [1, 3]] - self.corners[:, [0, 2]]
-        mirrors = np.full((len(self), 4), -1 + 0j)
-        mirrors[:, ::2] = edges.conj() / edges
-        return mirrors
+    def edges(self) -> ComplexArray:
+        """The bottom and the top, each from left to right."""
+        return np.asarray(self.corners[:, [1, 2]] - self.corners[:, [0, 3]])
+
+    @cached_property
+    def normals(self) -> ComplexArray:
+        """The outward unit normals of the bottom and the top."""
+        return np.asarray(np.exp(1j * np.angle(self.edges)) * np.array([-1j, 1j]))
 
     def at(self, along: RealArray, up: RealArray) -> ComplexArray:
         """The points at these fractions of the width and of the height, as [cell, point]."""
@@ -79,7 +89,8 @@ class Cells:
     def shares(self, along: RealArray) -> RealArray:
         """The height at these fractions of the width, over the mean height."""
         heights = self.heights[:, :1] * (1 - along) + self.heights[:, 1:] * along
-        return np.asarray(heights / self.heights.mean(axis=1, keepdims=True))
+        mean = self.heights.mean(axis=1, keepdims=True)
+        return np.asarray(np.divide(heights, mean, out=np.ones_like(heights), where=mean > 0))
 
     @cached_property
     def _samples(self) -> tuple[ComplexArray, RealArray]:
@@ -88,8 +99,8 @@ class Cells:
 
     @cached_property
     def centres(self) -> ComplexArray:
-        points, weights = self._samples
-        return np.asarray(points[:, 0] + ((points - points[:, :1]) * weights).sum(axis=1))
+        left, right = (self.x + 1j * (self.bottom + self.heights / 2)).T
+        return np.asarray(left + (right - left) * (2 + self.shares(np.ones(1))[:, 0]) / 6)
 
     @cached_property
     def radii(self) -> RealArray:

@@ -1,4 +1,4 @@
-"""The case as the method of moments sees it: discs to cut into rings, and areas to cut into trapezoids."""
+"""The domain of the method of moments: discs to cut into rings, and areas to cut into trapezoids."""
 
 from __future__ import annotations
 
@@ -12,16 +12,16 @@ from shapely.geometry.base import BaseGeometry
 from ...arrays import ComplexArray, RealArray
 from ...case import Case
 from ...constants import MU0
+from ...method import Problem
 from ...model import geometry
 from ...model.conductor import Conductor, Datasheet, Metal, Round
+from ...model.snapping import as_pairs
 from ...model.soil import Soil
+from ..parameters import GROUND_DEPTH, GROUND_WIDTH, MOST_HARMONICS, SLOWEST_DECAY
 from .absorbing_layer import Wave, soil_wavenumbers
+from .panels import mirror
 
 KERNEL_UNIT = MU0 / (2 * math.pi)
-MOST_HARMONICS = 300
-# The soil's surface current dies only as 1/x², but as exp(−depth/δ).
-_WIDTH = 3000
-_DEPTH = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +68,15 @@ class Area(Part):
 
 
 class Domain:
-    """Points are measured from `origin`. Terminals are the conductors in the file's order, then the soil."""
+    """Points are in the local frame. Terminals are the conductors in the file's order, then any soil."""
 
     def __init__(
-        self, case: Case, s: ComplexArray, watched: ComplexArray | None = None, discs_in_soil: bool = True
+        self, problem: Problem, watched: ComplexArray | None = None, discs_in_soil: bool = True
     ) -> None:
-        """`watched` holds absolute points near which cells must be fine too."""
-        self.case = case
-        centres = np.array([conductor.centre for conductor in case.conductors])
-        self.origin = (
-            complex(centres.real.min() + centres.real.max(), centres.imag.min() + centres.imag.max()) / 2
-        )
-        self.centres = centres - self.origin
-        self.watched = np.empty(0, dtype=complex) if watched is None else watched - self.origin
+        """`watched` holds points near which cells must be fine too."""
+        self.case = case = problem.case
+        self.centres = np.array([conductor.centre for conductor in case.conductors])
+        self.watched = np.empty(0, dtype=complex) if watched is None else watched
         self.size = float(np.abs(self.centres).max()) + max(conductor.reach for conductor in case.conductors)
         self.discs: list[Disc] = []
         self.areas: list[Area] = []
@@ -91,17 +87,24 @@ class Domain:
                     Disc(*common, self.centres[terminal], conductor.shape, _held(case, conductor))
                 )
             else:
-                self.areas.append(Area(*common, self._moved(geometry.outline(conductor))))
+                self.areas.append(Area(*common, geometry.outline(conductor)))
         self.floor = -math.inf
         """A height well below every feature."""
         self.extent = 10 * self.size
         """A length beyond every distance in the case."""
-        if case.ground:
-            self._add_ground(s, discs_in_soil)
-        names = [conductor.name for conductor in case.conductors] + [None] * bool(case.ground)
+        self.moved = 0.0
+        """How far a boundary of the ground was moved to meet another."""
+        self.mirror = mirror(problem, self.watched)
+        """The surface of a perfect ground."""
+        soil = bool(case.ground) and self.mirror is None
+        if soil:
+            self._add_ground(problem.s, discs_in_soil)
+        elif self.mirror:
+            self.extent = 10 * float(self.mirror.along[-1])
+        names = [conductor.name for conductor in case.conductors] + [None] * soil
         self.currents = np.array([[float(name == row.name) for row in case.rows] for name in names])
-        """The current of each terminal for 1 A in each row."""
-        self.currents[names.index(case.reference)] = -1
+        """The current of each terminal for 1 A in each row. A perfect ground takes its own unasked."""
+        self.currents[[name == case.reference for name in names]] = -1
 
     @property
     def dispersive(self) -> bool:
@@ -136,11 +139,13 @@ class Domain:
                 half = abs(distance**2 + own**2 - rim**2) / (2 * distance * own)
                 decays.append(min(_focus(half), 0.8 if other.terminal == disc.terminal else 1))
         point = shapely.Point(disc.centre.real, disc.centre.imag)
+        if self.mirror and self.mirror.points is not None:
+            decays.append(_focus(shapely.linestrings(as_pairs(self.mirror.points)).distance(point) / radius))
         for area in self.areas:
             distance = area.shape.distance(point)
             if area.terminal in disc.held:
                 farthest = shapely.hausdorff_distance(point, area.shape)
-                decays.append(min(farthest / disc.shape.inner_radius, 0.995))
+                decays.append(min(farthest / disc.shape.inner_radius, SLOWEST_DECAY))
             elif isinstance(area.material, Soil):
                 # Soil is a plane mirror at most as near as its skin depth.
                 decays.append(min(radius / max(distance, radius + area.skin_depths(s).min() / 4), 0.8))
@@ -151,45 +156,40 @@ class Domain:
     def _add_ground(self, s: ComplexArray, discs: bool) -> None:
         ground, terminal = self.case.ground, len(self.centres)
         assert ground is not None
-        features = [self.centres, self.watched, np.array([1j * (ground.skyline[0, 1] - self.origin.imag)])]
-        if ground.flat_level is None:
-            features.append(ground.skyline @ np.array([1, 1j]) - self.origin)
-        for body in ground.bodies:
-            features.append(np.array(geometry.outline(body).bounds).view(complex) - self.origin)
+        bounds = (np.array(geometry.outline(body).bounds).view(complex) for body in ground.bodies)
+        features = [self.centres, self.watched, ground.skyline @ np.array([1, 1j]), *bounds]
         points = np.concatenate(features)
         self.size += float(np.abs(points).max())
         self.floor = float(points.imag.min()) - self.size
         wavenumbers = [soil_wavenumbers(layer.soil, s) for layer in ground.layers]
         reach = max(1 / float(wavenumber.real.min()) for wavenumber in wavenumbers)
-        half_width = _WIDTH * max(reach, self.size)
+        half_width = GROUND_WIDTH * max(reach, self.size)
         self.extent = 10 * half_width
-        bottom = min([self.floor + self.origin.imag, *ground.interfaces]) - _DEPTH * reach
-        box = (
-            self.origin.real - half_width,
-            bottom,
-            self.origin.real + half_width,
-            self.origin.imag + 2 * self.size,
-        )
+        bottom = min([self.floor, *ground.interfaces]) - GROUND_DEPTH * reach
         buried = [geometry.jacket(c) for c in self.case.conductors if c.buried and c.inside is None]
-        holes = shapely.union_all(buried)
-        lowest = min([float(points.imag.min()), *(y - self.origin.imag for y in ground.interfaces)])
+        arrangement = geometry.Arrangement(ground, (-half_width, bottom, half_width, 2 * self.size), buried)
+        self.moved, holes = arrangement.moved, shapely.union_all(buried)
+        lowest = min([float(points.imag.min()), *ground.interfaces])
         bodies = [None] * len(ground.layers) + list(ground.bodies)
-        regions = zip(ground.names, ground.soils, geometry.ground_regions(ground, box), bodies, strict=True)
-        for name, soil, shape, owner in regions:
-            if discs and owner and isinstance(owner.shape, Round) and not shape.intersects(holes):
-                self.discs.append(Disc(name, terminal, soil, owner.centre - self.origin, owner.shape))
+        for name, soil, shape, owner in zip(
+            ground.names, ground.soils, arrangement.regions, bodies, strict=True
+        ):
+            if (
+                discs
+                and owner
+                and isinstance(owner.shape, Round)
+                and not geometry.outline(owner).intersects(holes)
+            ):
+                self.discs.append(Disc(name, terminal, soil, owner.centre, owner.shape))
             elif not shape.is_empty:
                 last = name == ground.names[len(ground.layers) - 1]
                 wave = None if owner else Wave.of(soil, s, lowest if last else -math.inf)
-                self.areas.append(Area(name, terminal, soil, self._moved(shape - holes), owner is None, wave))
-
-    def _moved(self, shape: BaseGeometry) -> BaseGeometry:
-        return shapely.transform(shape, lambda points: points - (self.origin.real, self.origin.imag))
+                self.areas.append(Area(name, terminal, soil, shape, owner is None, wave))
 
 
 def _focus(ratio: float) -> float:
     """For a circle whose centre is `ratio` radii from a mirror: the radius of the focus within it."""
-    return min(1 / (ratio + math.sqrt(max(ratio**2 - 1, 0))), 0.995)
+    return min(1 / (ratio + math.sqrt(max(ratio**2 - 1, 0))), SLOWEST_DECAY)
 
 
 def _held(case: Case, tube: Conductor) -> tuple[int, ...]:

@@ -9,12 +9,9 @@ import shapely
 
 from ...arrays import ComplexArray, RealArray
 from ...model.soil import Soil
+from ..parameters import CORNER_REACH, LONGEST_PATCH, MISFIT_SHARE, THICKEST_SKIN
 from .domain import Area, Domain
-from .patches import MISFIT_SHARE, Patch, decompose
-
-_THICKEST_SKIN = 3
-"""In skin depths."""
-_CORNER_REACH = 6
+from .patches import Patch, decompose
 
 
 def initial_patches(
@@ -96,8 +93,8 @@ class _Rule:
         width = patch.right - patch.left
         across = (nearest.real - patch.left) / width
         # A patch right under a conductor would look alike in both halves.
-        too_wide = width > (1 if 0.2 < across < 0.8 else 3.1) * distance
-        too_thick = patch.thickness > 3.1 * distance
+        too_wide = width > (1 if 0.2 < across < 0.8 else LONGEST_PATCH) * distance
+        too_thick = patch.thickness > LONGEST_PATCH * distance
         if too_thick and (patch.thickness > width or not too_wide):
             above = nearest.imag > (patch.top.fit + patch.bottom.fit).mean() / 2
             return patch.stacked(0.75 if above else 0.25) or patch.halved_across()
@@ -114,7 +111,7 @@ class _Rule:
         if contour.misfit > min(allowed, MISFIT_SHARE * patch.thickness) + 1e-12 * width:
             return patch.at_worst_point() if len(contour.x) < 40 else patch.halved_across()
 
-        thickest = self._skin_depth * _THICKEST_SKIN * remoteness**1.5
+        thickest = self._skin_depth * THICKEST_SKIN * remoteness**1.5
         if halves := self._skin_split(patch, thickest) or self._corner_split(patch, thickest / remoteness):
             return halves
         if halves := self._wave_split(patch, distances):
@@ -137,9 +134,9 @@ class _Rule:
         gaps = shapely.distance(
             self._outline, shapely.points(x, [*(low + high) / 2, low.mean(), high.mean()])
         )
-        leaning = np.hypot(width, [low[1] - low[0], high[1] - high[0]]) / width
-        normal_height = (high - low) / leaning.max()
-        depths = np.array([width, width, *(patch.thickness / leaning)])
+        slant = np.hypot(width, [low[1] - low[0], high[1] - high[0]]) / width
+        normal_height = (high - low) / slant.max()
+        depths = np.array([width, width, *(patch.thickness / slant)])
         exposed = gaps < np.array([*(0.2 * normal_height), *(0.2 * np.minimum(depths[2:], width))])
         exposed[2:] &= not self._area.boundless
         depths[~exposed | (depths <= np.maximum(thickest, 4 * gaps))] = 0
@@ -175,7 +172,7 @@ class _Rule:
         if not len(self._corners) or max(length, patch.thickness) <= thickest:
             return None
         distances = _distances(patch, self._corners)
-        if max(length, patch.thickness) <= _CORNER_REACH * distances.min():
+        if max(length, patch.thickness) <= CORNER_REACH * distances.min():
             return None
         corner = self._corners[distances.argmin()]
         across = (corner.real - patch.left) / width

@@ -11,11 +11,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import RealArray
+from ...arrays import ComplexArray, RealArray
+from ...model.snapping import as_points
+from ..parameters import MISFIT_SHARE, SHARP_TURN, STEEP
 from .cells import Cells
-
-MISFIT_SHARE = 0.3
-"""How far a patch's outline may stray from a straight line, over its thickness."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +29,12 @@ class Contour:
         return len(self.x) == 2
 
     def between(self, left: float, right: float) -> Contour:
-        margin = 1e-9 * (right - left)
-        inner = self.x[np.searchsorted(self.x, left + margin) : np.searchsorted(self.x, right - margin)]
+        """The part from `left` to `right`. Every point within is kept, since the nearest may top a cliff."""
+        inner = self.x[np.searchsorted(self.x, left, "right") : np.searchsorted(self.x, right)]
         x = np.concatenate([[left], inner, [right]])
-        return Contour(x, np.interp(x, self.x, self.y))
+        y = np.interp(x, self.x, self.y)
+        strays = np.abs(y - np.interp(x, x[[0, -1]], y[[0, -1]]))
+        return Contour(x, y) if strays.max() > 1e-15 * np.abs(y).max() else Contour(x[[0, -1]], y[[0, -1]])
 
     def lines(self, breaks: RealArray) -> RealArray:
         """The least-squares line between each two breaks as [line, end]: it keeps the area and its moment."""
@@ -120,30 +121,41 @@ class Patch:
 
 
 def decompose(area: int, shape: BaseGeometry) -> Iterator[Patch]:
-    """The fewest patches that fill a shape: an upright wall stands wherever its outline turns back."""
+    """Patches that fill a shape: an upright wall stands wherever its outline turns back, or turns steep."""
     for polygon in shapely.get_parts(shape):
         if polygon.area == 0:
             continue
-        chains = [chain for ring in (polygon.exterior, *polygon.interiors) for chain in _chains(ring)]
+        rings = _upright([as_points(ring) for ring in (polygon.exterior, *polygon.interiors)])
+        chains = [chain for ring in rings for chain in _chains(ring)]
         walls = np.unique([chain.x[[0, -1]] for chain in chains])
         spans: list[tuple[Contour, Contour, list[float]]] = []
         open_spans: dict[tuple[Contour, Contour], list[float]] = {}
         for left, right in itertools.pairwise(walls):
-            # A wall that misses another by round-off leaves a slab with nothing in it.
-            if right - left > 1e-12 * max(abs(left), abs(right), 1):
-                crossing = [chain for chain in chains if chain.x[0] <= left and chain.x[-1] >= right]
-                crossing.sort(key=lambda chain: np.interp(left + 0.47 * (right - left), chain.x, chain.y))
-                pairs = list(zip(crossing[::2], crossing[1::2], strict=True))
-                spans += [
-                    (*pair, open_spans.setdefault(pair, [left, right]))
-                    for pair in pairs
-                    if pair not in open_spans
-                ]
-                open_spans = {pair: open_spans[pair] for pair in pairs}
-                for span in open_spans.values():
-                    span[1] = right
+            crossing = [chain for chain in chains if chain.x[0] <= left and chain.x[-1] >= right]
+            # Two chains may touch at any one place, but not all along.
+            places = left + (right - left) * np.array([0.11, 0.47, 0.83])
+            crossing.sort(key=lambda chain: np.interp(places, chain.x, chain.y).sum())
+            pairs = list(zip(crossing[::2], crossing[1::2], strict=True))
+            spans += [
+                (*pair, open_spans.setdefault(pair, [left, right]))
+                for pair in pairs
+                if pair not in open_spans
+            ]
+            open_spans = {pair: open_spans[pair] for pair in pairs}
+            for span in open_spans.values():
+                span[1] = right
         patches = (Patch(area, bottom.between(*span), top.between(*span)) for bottom, top, span in spans)
-        yield from (patch for patch in patches if patch.thickness > 1e-12 * np.abs(patch.top.y).max())
+        yield from (patch for patch in patches if patch.thickness > 1e-13 * np.abs(patch.top.y).max())
+
+
+def _upright(rings: list[ComplexArray]) -> list[ComplexArray]:
+    """The rings with one x for all that differ by round-off alone, which leaves no room for cells between."""
+    points = np.concatenate(rings)
+    x = np.unique(points.real)
+    breadth = min(np.ptp(points.real), np.ptp(points.imag))
+    apart = np.append(True, np.diff(x) > 1e-12 * (np.abs(x[1:]) + breadth))
+    merged = x[apart][np.cumsum(apart) - 1]
+    return [merged[np.searchsorted(x, ring.real)] + 1j * ring.imag for ring in rings]
 
 
 def subdivide(patches: Sequence[Patch], level: int) -> Cells:
@@ -176,13 +188,16 @@ def subdivide(patches: Sequence[Patch], level: int) -> Cells:
     )
 
 
-def _chains(ring: shapely.LinearRing) -> Iterator[Contour]:
-    """The ring's longest runs along which x only rises or only falls."""
-    points = shapely.get_coordinates(ring)
-    points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
-    heading = np.sign(np.diff(points[:, 0]))
-    changes = np.flatnonzero(heading != np.roll(heading, 1))
+def _chains(ring: ComplexArray) -> Iterator[Contour]:
+    """The ring's longest runs along which x only rises or only falls, with no corner at a steep side."""
+    points = ring[np.append(True, np.diff(ring) != 0)]
+    steps = np.diff(points)
+    if not steps.real.any():
+        return
+    heading, steep = np.sign(steps.real), np.abs(steps.imag) > STEEP * np.abs(steps.real)
+    corner = (np.abs(np.angle(steps / np.roll(steps, 1))) > SHARP_TURN) & (steep | np.roll(steep, 1))
+    changes = np.flatnonzero((heading != np.roll(heading, 1)) | corner)
     for start, stop in zip(changes, [*changes[1:], changes[0] + len(heading)], strict=True):
         if heading[start]:
             run = points[np.arange(start, stop + 1) % len(heading)][:: int(heading[start])]
-            yield Contour(run[:, 0].copy(), run[:, 1].copy())
+            yield Contour(run.real.copy(), run.imag.copy())

@@ -1,4 +1,8 @@
-"""Split the patches in which a solution shows the current to vary too much."""
+"""Local error indicators, and the splitting of patches by them.
+
+Galerkin's Z errs by the energy of the current that the cells miss, ∫ δJ²/σ + s∬ δJ·G·δJ′. Its slope and
+curvature within a patch stand for δJ.
+"""
 
 from __future__ import annotations
 
@@ -8,18 +12,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...accuracy import entry_errors
 from ...arrays import ComplexArray, IndexArray, RealArray
+from ...reduction import Reduction
 from ..mesh.domain import KERNEL_UNIT
 from ..mesh.patches import Patch
+from ..parameters import CURRENT_REACH, CURVATURE_WEIGHT, SMOOTH_SHARE, UNRESOLVED_WEIGHT
 from .sweep import Sweep
 from .system import System
-
-# Extrapolation removes the error of a patch over which the current varies little, but for this share.
-_SMOOTH_SHARE = 0.01
-# Puts curvature on the same scale as slope, for a current that falls exponentially.
-_CURVATURE_WEIGHT = 12
-# Extrapolation gains little in a patch that is six skin depths thick, or whose current all lies at one end.
-_UNRESOLVED_WEIGHT = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,9 @@ class Indicators:
     totals: RealArray
 
 
-def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> Indicators:
+def indicators(
+    system: System, solved: Sweep, s: ComplexArray, level: int, reduction: Reduction
+) -> Indicators:
     """From the energy of the slope of J along each row of cells and, from level 3, of its curvature."""
     cells, count = system.cells, len(system.cells)
     index = np.arange(count).reshape(-1, level, level)
@@ -56,8 +58,10 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
     for k, resistivity, impedance in zip(
         sample, system.resistivities(s[sample]), solved.impedance[sample], strict=True
     ):
-        densities = (solved.currents(k)[:count] / cells.areas[:, None])[rows]
-        sizes, amplitudes = np.abs(densities), np.abs(patterns @ densities)
+        drives, gains = _drives(impedance, reduction)
+        impedance = drives.T @ impedance @ drives
+        densities = (solved.currents(k)[:count] @ drives / cells.areas[:, None])[rows]
+        sizes, squares = np.abs(densities), (patterns @ densities) ** 2
         depths = np.array([part.skin_depths(s[k : k + 1])[0] for part in system.domain.areas])
         thickness = slenderness / depths[owners]
         # A cell much thicker than the skin hides most of its loss.
@@ -65,18 +69,22 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
         own = np.abs(np.diag(impedance).copy().view(float).reshape(-1, 2)) / (abs(s[k]) * KERNEL_UNIT)
         # At a real s, Z is real.
         own[own == 0] = np.inf
-        energy = amplitudes**2 * (resistance[..., None, None] / own[:, 0] + inductance[..., None] / own[:, 1])
-        variation = np.minimum(3 * amplitudes[..., 0, :] ** 2 / ((sizes**2).sum(axis=-2) + 1e-300), 1)
-        left = energy[..., 0, :] * (variation + _SMOOTH_SHARE) + _CURVATURE_WEIGHT * energy[..., 1:, :].sum(
+        energy = np.abs(squares) * (
+            resistance[..., None, None] / own[:, 0] + inductance[..., None] / own[:, 1]
+        )
+        # Out of phase with the line's current, an error of inductance is one of R, which is far smaller.
+        energy += np.abs(squares.imag) * inductance[..., None] / own[:, 0]
+        variation = np.minimum(3 * np.abs(squares[..., 0, :]) / ((sizes**2).sum(axis=-2) + 1e-300), 1)
+        left = energy[..., 0, :] * (variation + SMOOTH_SHARE) + CURVATURE_WEIGHT * energy[..., 1:, :].sum(
             axis=-2
         )
         left *= (
             1
-            + _UNRESOLVED_WEIGHT
+            + UNRESOLVED_WEIGHT
             * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
         )
         # No current flows this far out, and what shows there is round-off among very flat cells.
-        reach = 200 * (system.domain.size + depths.max())
+        reach = CURRENT_REACH * (system.domain.size + depths.max())
         left *= (weights / (1 + (remoteness / reach) ** 6))[..., None]
         totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
         asymmetry = np.take_along_axis(
@@ -84,10 +92,30 @@ def indicators(system: System, solved: Sweep, s: ComplexArray, level: int) -> In
         )
         current_asymmetry = np.where(totals.max(axis=-1) > errors, asymmetry[..., 0], current_asymmetry)
         errors = np.maximum(errors, totals.max(axis=-1))
-        sums.append(totals.sum(axis=(0, 1)).max())
+        # By Cauchy's inequality, a patch's error in a mutual term is within the mean of its two rows'.
+        roots = np.sqrt(totals.reshape(-1, totals.shape[-1]))
+        sums.append((gains * (roots.T @ roots)).max())
     return Indicators(
         errors, current_asymmetry, np.interp(np.log(np.abs(s)), np.log(np.abs(s[sample])), sums)
     )
+
+
+def _drives(impedance: ComplexArray, reduction: Reduction) -> tuple[ComplexArray, RealArray]:
+    """The rows' currents for each printed row, and how much more an error counts in each mutual term."""
+    drives = np.eye(len(impedance), dtype=complex)
+    if reduction.kind:
+        drives = np.linalg.solve(impedance, reduction.incidence)
+        drives = drives @ np.linalg.inv(reduction.incidence.T @ drives)
+    if reduction.kind == "sequence":
+        # Clarke's components: the mean of the last two is the positive sequence.
+        drives = drives @ np.kron(np.eye(drives.shape[1] // 3), [[1, 2, 0], [1, -1, 1], [1, -1, -1]])
+    resistance = (drives.T @ impedance @ drives).real
+    root = np.sqrt(np.abs(np.diag(resistance)))
+    gains = entry_errors(resistance + np.outer(root, root), resistance)
+    if reduction.kind == "sequence":
+        zero = np.arange(len(root)) % 3 == 0
+        gains *= np.outer(zero, zero) | np.eye(len(root), dtype=bool)
+    return drives, gains
 
 
 def _error_weights(system: System) -> RealArray:

@@ -1,4 +1,8 @@
-"""The discs' moments, as sources that couple to each other and to the cells."""
+"""The discs' multipole moments, as sources that couple to each other and to the cells.
+
+Outside a disc of radius a, its potential is −I·ln r + Σ (a/r)^m·(c_m·cos mθ + s_m·sin mθ)/m, in units of
+μ0/2π. Within a bore of radius b, (r/b)^m takes the place of (a/r)^m.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +16,7 @@ from ...model.conductor import Datasheet
 from ..kernels.point import mean_log_at
 from ..mesh.cells import Cells
 from ..mesh.domain import KERNEL_UNIT, Disc, Domain
+from ..parameters import FINEST_RING
 from .rings import Rings, ring_radii
 
 
@@ -64,7 +69,9 @@ class Multipoles:
             rings = None
             if not isinstance(disc.material, Datasheet):
                 shape = disc.shape
-                finest = min(0.7 * float(disc.skin_depths(s).min()), shape.radius / (1 + harmonics / 2))
+                finest = min(
+                    FINEST_RING * float(disc.skin_depths(s).min()), shape.radius / (1 + harmonics / 2)
+                )
                 key = (shape, finest, bool(disc.held), disc.permeability, harmonics)
                 if key not in alike:
                     radii = ring_radii(shape.inner_radius, shape.radius, finest, bool(disc.held), level)

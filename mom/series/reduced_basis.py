@@ -1,4 +1,7 @@
-"""The cells' part of the system, projected on a small basis."""
+"""Model-order reduction: Galerkin's projection of the cells' equations on a small real basis V.
+
+With I = V·a, the rows of `system` become Vᵀ(resistance + kernel)V·a = Vᵀφ.
+"""
 
 from __future__ import annotations
 

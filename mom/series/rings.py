@@ -14,8 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import ComplexArray, RealArray
-
-_STEP = 0.2
+from ..parameters import RING_STEP
 
 
 def ring_radii(inner: float, outer: float, finest: float, two_sided: bool, level: int) -> RealArray:
@@ -23,7 +22,7 @@ def ring_radii(inner: float, outer: float, finest: float, two_sided: bool, level
     depth = (outer - inner) / (2 if two_sided else 1)
     scale = min(finest, depth / 2)
     stretch = math.asinh(depth / scale)
-    depths = scale * np.sinh(np.linspace(0, stretch, level * math.ceil(stretch / _STEP) + 1))
+    depths = scale * np.sinh(np.linspace(0, stretch, level * math.ceil(stretch / RING_STEP) + 1))
     radii = np.append(inner + depths[:-1] if two_sided else [], outer - depths[::-1])
     radii[0] = max(inner, 1e-9 * outer)
     return radii

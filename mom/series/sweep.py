@@ -1,7 +1,11 @@
-"""Solve the dense system at many frequencies, with the cells' currents drawn from a small, growing basis."""
+"""A frequency sweep of the dense system by model-order reduction.
+
+The basis grows by preconditioned residuals, as in Davidson's method, until Z stops changing.
+"""
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,11 +14,9 @@ import numpy as np
 
 from ...accuracy import impedance_error
 from ...arrays import Array, ComplexArray, IndexArray, RealArray
+from ..parameters import MOST_ENRICHMENTS, ZONE_DECADES
 from .reduced_basis import ReducedBasis
 from .system import System
-
-_ZONE_DECADES = 2.05
-_MOST_ROUNDS = 120
 
 Measure = Callable[[ComplexArray, ComplexArray], RealArray]
 """How far one stack of Z is from another, for each frequency."""
@@ -51,32 +53,56 @@ def sweep(system: System, s: ComplexArray, tolerance: float, measure: Measure = 
     for zone in _zones(s) if count else ():
         solve = model.preconditioner(zone)
         model.extend(solve(model.first_loads()))
-        sizes = np.abs(s[zone])
-        inner = np.searchsorted(sizes, np.geomspace(sizes[0], sizes[-1], 5)[1:-1])
-        watched = zone[np.unique([0, *np.minimum(inner, len(zone) - 1), len(zone) - 1])]
-        impedance, solutions = model.solve(watched)
-        worst = len(watched) - 1
-        for _ in range(_MOST_ROUNDS):
-            earlier_size, earlier = model.size, impedance
-            # With constant soil, one frequency's residual serves all.
-            chosen = range(len(watched)) if system.domain.dispersive else [worst]
-            residuals = np.hstack([model.residual(watched[k], solutions[k]) for k in chosen])
-            model.extend(solve(model.dominant(residuals)))
-            impedance, solutions = model.solve(watched)
-            change = measure(earlier, impedance)
-            if change.max() <= tolerance or model.size == earlier_size:
+        for count_watched in (2**k + 1 for k in itertools.count(2)):
+            watched = _spread(zone, s, count_watched)
+            first, error[zone] = _enrich(model, solve, watched, tolerance, measure, system.domain.dispersive)
+            # With constant soil, the poles are real and Z is smooth between the watched frequencies.
+            if not system.domain.dispersive or count_watched >= 2 * len(zone) or len(watched) == len(zone):
                 break
-            worst = int(change.argmax())
-        error[zone] = change.max()
+            if first <= tolerance and count_watched > 5:
+                break
         del solve
     impedance, solutions = model.solve(np.arange(len(s)))
     return Sweep(impedance, error, model.basis, solutions[:, : model.size + system.multipoles.size])
+
+
+def _spread(zone: IndexArray, s: ComplexArray, count: int) -> IndexArray:
+    """At most so many of a zone's frequencies, evenly in their logarithm from one end to the other."""
+    sizes = np.abs(s[zone])
+    inner = np.searchsorted(sizes, np.geomspace(sizes[0], sizes[-1], count)[1:-1])
+    return np.asarray(zone[np.unique([0, *np.minimum(inner, len(zone) - 1), len(zone) - 1])])
+
+
+def _enrich(
+    model: ReducedBasis,
+    solve: Callable[[RealArray], RealArray],
+    watched: IndexArray,
+    tolerance: float,
+    measure: Measure,
+    dispersive: bool,
+) -> tuple[float, float]:
+    """Add the residuals' corrections until Z stops changing. Returns the first change and the last."""
+    impedance, solutions = model.solve(watched)
+    worst, changes = len(watched) - 1, []
+    for _ in range(MOST_ENRICHMENTS):
+        earlier_size, earlier = model.size, impedance
+        # With constant soil, one frequency's residual serves all.
+        chosen = range(len(watched)) if dispersive else [worst]
+        residuals = np.hstack([model.residual(watched[k], solutions[k]) for k in chosen])
+        model.extend(solve(model.dominant(residuals)))
+        impedance, solutions = model.solve(watched)
+        change = measure(earlier, impedance)
+        changes.append(float(change.max()))
+        if changes[-1] <= tolerance or model.size == earlier_size:
+            break
+        worst = int(change.argmax())
+    return changes[0], changes[-1]
 
 
 def _zones(s: ComplexArray) -> list[IndexArray]:
     """Indices of rising |s|, in groups that one factorisation can serve."""
     rising = np.argsort(np.abs(s), kind="stable")
     decades = np.log10(np.abs(s[rising] / s[rising[0]]))
-    count = max(math.ceil(decades[-1] / _ZONE_DECADES), 1)
+    count = max(math.ceil(decades[-1] / ZONE_DECADES), 1)
     zone = np.minimum((decades * count / max(decades[-1], 1e-9)).astype(int), count - 1)
     return [rising[zone == index] for index in np.unique(zone)]

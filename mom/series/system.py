@@ -14,9 +14,11 @@ import numpy as np
 from ...arrays import ComplexArray, RealArray
 from ..kernels.gmd import mean_log_matrix
 from ..kernels.point import mean_inverse_at
+from ..kernels.segment import surface_field
 from ..mesh.cells import Cells
 from ..mesh.domain import Domain
 from ..mesh.patches import Patch, subdivide
+from ..parameters import MIRROR_PANELS
 from .magnetisation import magnetise, rims
 from .multipoles import Multipoles
 
@@ -35,13 +37,20 @@ class System:
         area_terminals = np.array([area.terminal for area in domain.areas], dtype=np.intp)
 
         magnetic = rims(domain, patches, level)
-        self._sheets = Cells.joined([rim.sheets() for rim in magnetic])
+        self._mirror = (
+            domain.mirror.balanced_nodes(MIRROR_PANELS * level) if domain.mirror else np.empty(0, complex)
+        )
+        panels = [*((rim.starts, rim.ends) for rim in magnetic), (self._mirror[:-1], self._mirror[1:])]
+        self._sheets = Cells.joined([Cells.sheets(*ends) for ends in panels])
         everything = Cells.joined([self.cells, self._sheets])
         owners = np.concatenate([self.owners, *(np.full(len(rim.starts), rim.area) for rim in magnetic)])
-        linked = self.multipoles.to_cells(everything, area_terminals[owners])
+        terminals = np.append(area_terminals[owners], np.full(len(everything) - len(owners), -1))
+        linked = self.multipoles.to_cells(everything, terminals)
         # The moments take the sheets' place in one buffer, which may be a gigabyte.
         size = count + self.multipoles.size
         buffer = mean_log_matrix(everything, max(size, len(everything)))
+        self.patch_logs = _among_patches(buffer[:count, :count], self.cells.areas, level**2)
+        """The mean logarithm of distance between whole patches, which no level may change."""
         np.subtract(math.log(domain.extent), buffer, out=buffer)
         to_rims = np.vstack([buffer[:count, count : len(everything)], linked[count:].T])
         among = buffer[count : len(everything), count : len(everything)].copy()
@@ -49,7 +58,7 @@ class System:
         self.kernel[:count, count:], self.kernel[count:, :count] = linked[:count], linked[:count].T
         self.kernel[count:, count:] = self.multipoles.mutual()
         self._to_sheets = (
-            magnetise(self.kernel, to_rims, among, self.owners, magnetic) if magnetic else to_rims.T
+            magnetise(self.kernel, to_rims, among, self.owners, magnetic) if len(among) else to_rims.T
         )
 
         self.terminals: RealArray = np.zeros((size, len(domain.currents)))
@@ -72,4 +81,17 @@ class System:
     def gradients(self, points: ComplexArray) -> ComplexArray:
         """∂x + j∂y of the potential at points outside all conductors, as [point, unknown]."""
         own = np.hstack([-mean_inverse_at(points, self.cells).conj(), self.multipoles.gradients(points)])
-        return np.asarray(own - mean_inverse_at(points, self._sheets).conj() @ self._to_sheets)
+        of_sheets = mean_inverse_at(points, self._sheets).conj()
+        if count := len(self._mirror[1:]):
+            touching, on_surface = surface_field(
+                points, self._mirror[:-1], self._mirror[1:], np.ones(count, bool)
+            )
+            own[touching] = of_sheets[touching] = 0
+            of_sheets[touching, -count:] = on_surface[touching]
+        return np.asarray(own - of_sheets @ self._to_sheets)
+
+
+def _among_patches(matrix: RealArray, areas: RealArray, cells_each: int) -> RealArray:
+    shares = areas.reshape(-1, cells_each) / areas.reshape(-1, cells_each).sum(axis=1, keepdims=True)
+    rows = np.array([share @ matrix[k * cells_each : (k + 1) * cells_each] for k, share in enumerate(shares)])
+    return np.asarray((rows.reshape(len(shares), *shares.shape) * shares).sum(axis=-1))

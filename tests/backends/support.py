@@ -71,8 +71,9 @@ def assert_true(result, truth, rtol, doubt=EXACT_ERROR):
     assert not shortfalls(result)
     assert result.error.max() <= rtol
     assert errors.max() <= rtol + doubt
-    assert (errors <= 3 * result.error + doubt).all(), f"errors {errors}, but estimates {result.error}"
-    assert matrix_error(result.C, truth.C).max() <= rtol + doubt
+    assert (errors <= result.error + doubt).all(), f"errors {errors}, but estimates {result.error}"
+    assert (matrix_error(result.C, truth.C) <= result.shunt_error + doubt).all()
+    assert result.converged and result.shunt_error.max() <= rtol
 
 
 def assert_exact(case, method, rtol=1e-4, reduce=None):
@@ -87,8 +88,8 @@ def assert_methods_agree(case, rtol):
     assert not shortfalls(fem) + shortfalls(mom)
     gaps = impedance_error(mom.Z, fem.Z)
     assert gaps.max() <= 2 * rtol
-    assert (gaps <= 3 * (fem.error + mom.error)).all(), f"gaps {gaps}, but estimates {fem.error + mom.error}"
-    assert matrix_error(mom.C, fem.C).max() <= 2 * rtol
+    assert (gaps <= fem.error + mom.error).all(), f"gaps {gaps}, but estimates {fem.error + mom.error}"
+    assert (matrix_error(mom.C, fem.C) <= fem.shunt_error + mom.shunt_error).all()
 
 
 def observed_orders(sizes, errors):

@@ -15,7 +15,7 @@ from backends.support import (
     profile,
     wire,
 )
-from random_cases import random_case
+from campaign.random_cases import random_case
 
 
 def disc(x, y, radius, resistivity=5):

@@ -49,7 +49,7 @@ def test_a_tolerance_out_of_reach_gives_a_warning_and_an_honest_estimate(method)
         result = earthline.solve(case, method, rtol=1e-10)
     assert shortfalls(result) == [str(warning.message) for warning in issued]
     assert 1e-10 < result.error.item() < 1e-5
-    assert impedance_error(result.Z, solve(case, "exact", 1e-9).Z) <= 3 * result.error + EXACT_ERROR
+    assert impedance_error(result.Z, solve(case, "exact", 1e-9).Z) <= result.error + EXACT_ERROR
 
 
 @both_methods

@@ -11,7 +11,7 @@ import pytest
 
 import earthline
 from earthline import Estimate, lines, plots
-from earthline.compare import Report, Study, Verification, canonical_cases, compare, convergence, run_study
+from earthline.compare import Report, Study, compare, convergence, run_study
 from earthline.registry import get_method
 from earthline.result import result_csv
 from earthline.solving import solve_quietly
@@ -177,10 +177,3 @@ def test_a_study_is_marked(make_case, doubting, tmp_path, monkeypatch):
     assert f"mine (2 {MARK})" in str(outcome)
     flags = outcome.to_frame().set_index("method")["converged"]
     assert flags["mine"].tolist() == [False] * 8 and flags["deri"].isna().all()
-
-
-def test_a_verification_is_marked(doubting):
-    methods = [doubting(1e-3, name="fem"), doubting(name="mom")]
-    outcome = Verification(compare(canonical_cases()["flat-100"], methods, reference=methods[1]))
-    assert "fem did not converge to rtol = 0.0001 on flat-100." in outcome.verdict()
-    assert outcome._gap_table().note == "Not converged: fem on flat-100."

@@ -7,15 +7,48 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from ...arrays import ComplexArray, Mask, RealArray
-from .surfaces import EARTH, Surface
+from ...errors import UnsupportedError
+from ...method import Problem
+from ...model.snapping import as_pairs
+from ..parameters import MOST_HALVINGS, MOST_PANELS, OUTLINE_SHARE, OUTLINE_TRIES, PANEL_GROWTH, SHARP_TURN
+from .surfaces import EARTH, Surface, compartments
 
-_GROWTH = 0.7
-_SHARP_TURN = 0.4
-_MOST_ROUNDS = 100
+
+def panelled(problem: Problem, watched: ComplexArray) -> tuple[list[list[Surface]], float]:
+    """Every compartment with its breaks set, the open air first; and the error of C that no level removes.
+
+    That error lies in corners and in kinks within panels. They are followed closely while that is cheap.
+    """
+    reach = max([*np.abs(watched), *(abs(c.centre) + c.reach for c in problem.case.conductors)])
+    for share, most in OUTLINE_TRIES:
+        groups, tolerance = compartments(problem.case, reach), share * problem.rtol
+        if all(
+            place_breaks(group, tolerance, watched[:0] if index else watched, most)
+            for index, group in enumerate(groups)
+            if holds_field(group)
+        ):
+            kinked = any(s.points is not None and len(s.points) > 3 for group in groups for s in group)
+            return groups, OUTLINE_SHARE * tolerance * kinked
+    raise UnsupportedError(
+        f"this case is too large for mom: its outlines need more than {MOST_PANELS:,} panels of charge. "
+        "Loosen rtol, thin out the profile, polygons or field points, model fewer conductors, or use fem"
+    )
+
+
+def holds_field(group: list[Surface]) -> bool:
+    return len({surface.terminal for surface in group} - {None}) > 1
+
+
+def mirror(problem: Problem, watched: ComplexArray) -> Surface | None:
+    """The surface of a perfect ground, whose current crowds where its charge does; None for any other."""
+    ground = problem.case.ground
+    return panelled(problem, watched)[0][0][-1] if ground and ground.perfect else None
 
 
 def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, most: int) -> bool:
     """Set each surface's breaks. False if they would make more than `most` panels."""
+    if _concentric(surfaces):
+        return True
     sources = np.concatenate(
         [
             surface.nodes(1)[:1] if surface.points is None else surface.nodes(3)
@@ -28,23 +61,23 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
         sharp = np.empty(0, dtype=complex)
         if surface.points is not None:
             corners, wanted = _follow_outline(surface, sources, rtol)
-            sharp = surface.points[np.abs(_turns(surface.points)) > _SHARP_TURN]
+            sharp = surface.points[np.abs(_turns(surface.points)) > SHARP_TURN]
             spots.append(corners)
             sizes.append(wanted)
         if surface.terminal is not None and len(watched):
             # A field point next to a conductor reads the nearest panel's charge.
             line = shapely.linestrings(
-                _pairs(surface.nodes(32) if surface.points is None else surface.points)
+                as_pairs(surface.nodes(32) if surface.points is None else surface.points)
             )
             reach = _distances(watched, sources).min(axis=1)
-            clearance = shapely.distance(line, shapely.points(_pairs(watched)))
+            clearance = shapely.distance(line, shapely.points(as_pairs(watched)))
             near = clearance < (reach / 4 if surface.terminal == EARTH else surface.along[-1] / 4)
             # Next to a corner, the charge changes over the distance to it.
             to_corner = _distances(watched[near], sharp).min(axis=1, initial=np.inf)
-            reach[near] = np.clip(3 * to_corner, reach[near] / 100, reach[near])
+            reach[near] = np.clip(3 * to_corner, reach[near] / 1e4, reach[near])
             spots.append(watched[near])
             sizes.append(np.maximum(0.03 * reach, clearance / 2)[near])
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_HALVINGS):
         nodes = [surface.nodes(2) for surface in surfaces]
         starts, middles, ends = (
             np.concatenate([line[k:][: len(line) - 2 : 2] if k < 2 else line[2::2] for line in nodes])
@@ -60,8 +93,8 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
         )
         # Halves are no shorter than the panel that asked for them, or two lines would halve each other
         # for ever.
-        graded = np.maximum(own + _GROWTH * _distances(middles, middles), 2.02 * own).min(axis=1)
-        spotted = np.concatenate(sizes) + _GROWTH * _distances(middles, np.concatenate(spots))
+        graded = np.maximum(own + PANEL_GROWTH * _distances(middles, middles), 2.02 * own).min(axis=1)
+        spotted = np.concatenate(sizes) + PANEL_GROWTH * _distances(middles, np.concatenate(spots))
         poor = lengths > np.minimum(graded, spotted.min(axis=1, initial=np.inf))
         poor |= _crowded(starts, middles, ends, owners)
         if not poor.any():
@@ -74,6 +107,14 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
     return True
 
 
+def _concentric(surfaces: list[Surface]) -> bool:
+    """Whether all are circles about nearly one centre, whose equal sectors cannot cross however close."""
+    if any(surface.points is not None for surface in surfaces):
+        return False
+    gap = np.diff(sorted(abs(surface.radius) for surface in surfaces)).min()
+    return all(abs(surface.centre - surfaces[0].centre) < 0.1 * gap for surface in surfaces)
+
+
 def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tuple[ComplexArray, RealArray]:
     """Break a line wherever its shape needs it. Returns its corners, and the panel that each wants."""
     points, along = surface.points, surface.along
@@ -82,7 +123,7 @@ def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tup
     if surface.terminal == EARTH:
         distance = _distances(points, sources).min(axis=1)
         clearance = shapely.distance(
-            shapely.linestrings(_pairs(points)), shapely.multipoints(_pairs(sources))
+            shapely.linestrings(as_pairs(points)), shapely.multipoints(as_pairs(sources))
         )
         remoteness = np.maximum(distance / max(clearance, 1e-6 * distance.min()), 1)
     else:
@@ -91,7 +132,7 @@ def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tup
     # A kink within a panel costs about the area that its chord cuts off.
     kinks = np.abs(turns) * shorter**2 > 0.3 * rtol * (distance * remoteness) ** 2 * np.sqrt(remoteness)
     kinks &= np.abs(turns) * shorter > 1e-4 * distance
-    surface.breaks = np.union1d(surface.breaks, along[kinks | (np.abs(turns) > _SHARP_TURN)])
+    surface.breaks = np.union1d(surface.breaks, along[kinks | (np.abs(turns) > SHARP_TURN)])
     allowed = 2 * np.sqrt(min(rtol, 1e-3)) * distance * remoteness
     while True:
         panel = np.searchsorted(surface.breaks, along[:-1], side="right") - 1
@@ -123,16 +164,12 @@ def _crowded(starts: ComplexArray, middles: ComplexArray, ends: ComplexArray, ow
     """Panels that bow by more than a small part of the gap to another surface."""
     sags = np.abs(middles - (starts + ends) / 2)
     bowed = np.flatnonzero(sags > 1e-9 * np.abs(ends - starts))
-    arcs = shapely.linestrings(_pairs(np.column_stack([starts, middles, ends])))
+    arcs = shapely.linestrings(as_pairs(np.column_stack([starts, middles, ends])))
     own, other = shapely.STRtree(arcs).query(arcs[bowed], "dwithin", distance=5 * sags[bowed])
     crowded = np.zeros(len(starts), dtype=bool)
     crowded[bowed[own[owners[bowed[own]] != owners[other]]]] = True
     return crowded
 
 
-def _pairs(points: ComplexArray) -> RealArray:
-    return np.stack([points.real, points.imag], axis=-1)
-
-
 def _distances(points: ComplexArray, others: ComplexArray) -> RealArray:
-    return np.asarray(cdist(_pairs(points), _pairs(others)))
+    return np.asarray(cdist(as_pairs(points), as_pairs(others)))

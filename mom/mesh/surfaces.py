@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -11,12 +11,9 @@ from ...arrays import ComplexArray, RealArray
 from ...case import Case
 from ...model import geometry
 from ...model.conductor import Conductor, Round
+from ..parameters import CIRCLE_PANELS, GROUND_WIDTH, THINNING
 
 EARTH = -1
-_GROUND_WIDTH = 3000
-# Coatings may touch; this much is taken off each, so that their panels cannot cross.
-_THINNING = 4e-6
-_CIRCLE_PANELS = 12
 
 
 @dataclass(eq=False)
@@ -37,7 +34,7 @@ class Surface:
 
     def __post_init__(self) -> None:
         if self.points is None:
-            self.along = self.breaks = np.linspace(0, 2 * np.pi * abs(self.radius), _CIRCLE_PANELS + 1)
+            self.along = self.breaks = np.linspace(0, 2 * np.pi * abs(self.radius), CIRCLE_PANELS + 1)
         else:
             self.points = self.points[np.append(True, np.diff(self.points) != 0)]
             self.along = np.append(0, np.cumsum(np.abs(np.diff(self.points))))
@@ -65,7 +62,7 @@ class Surface:
         return self.at(np.interp(np.arange(count * level + 1) / level, np.arange(count + 1), self.breaks))
 
 
-def compartments(case: Case, origin: complex, reach: float) -> list[list[Surface]]:
+def compartments(case: Case, reach: float) -> list[list[Surface]]:
     """The open air first, then each bore and each buried coating. `reach` covers all that is of interest."""
     terminals = {conductor.name: index for index, conductor in enumerate(case.conductors)}
 
@@ -77,7 +74,7 @@ def compartments(case: Case, origin: complex, reach: float) -> list[list[Surface
             coating > 0
         )
         if isinstance(conductor.shape, Round):
-            radius, centre = conductor.shape.radius, conductor.centre - origin
+            radius, centre = conductor.shape.radius, conductor.centre
             return [
                 Surface(owner, permittivity, None, centre, turn * (radius + grow))
                 for owner, grow, turn in rims
@@ -87,7 +84,7 @@ def compartments(case: Case, origin: complex, reach: float) -> list[list[Surface
             shapely.orient_polygons(metal.buffer(grow, quad_segs=512) if grow else metal)
             for _, grow, _ in rims
         ]
-        lines = [shapely.get_coordinates(ring.exterior) @ np.array([1, 1j]) - origin for ring in rings]
+        lines = [shapely.get_coordinates(ring.exterior) @ np.array([1, 1j]) for ring in rings]
         return [
             Surface(owner, permittivity, line[::turn])
             for (owner, _, turn), line in zip(rims, lines, strict=True)
@@ -95,9 +92,9 @@ def compartments(case: Case, origin: complex, reach: float) -> list[list[Surface
 
     outer = [conductor for conductor in case.conductors if conductor.inside is None]
     air = [
-        surface for conductor in outer if not conductor.buried for surface in own(conductor, None, _THINNING)
+        surface for conductor in outer if not conductor.buried for surface in own(conductor, None, THINNING)
     ]
-    found = [air + _ground(case, origin, reach)] + [
+    found = [air + ground_surfaces(case, reach)] + [
         own(conductor, EARTH, 0) for conductor in outer if conductor.buried
     ]
     for tube in case.conductors:
@@ -105,31 +102,25 @@ def compartments(case: Case, origin: complex, reach: float) -> list[list[Surface
             assert isinstance(tube.shape, Round)
             bore, core, terminal = tube.shape.inner_radius, held[0], terminals[tube.name]
             play = abs(bore - core.reach) + abs(tube.centre - core.centre)
-            if isinstance(core.shape, Round) and play < _THINNING * core.coating:
+            if isinstance(core.shape, Round) and play < THINNING * core.coating:
                 found.append(own(core, terminal, 0))
             else:
-                wall = Surface(terminal, 1.0, None, tube.centre - origin, -bore)
+                wall = Surface(terminal, 1.0, None, tube.centre, -bore)
                 found.append(
-                    [surface for conductor in held for surface in own(conductor, None, _THINNING)] + [wall]
+                    [surface for conductor in held for surface in own(conductor, None, THINNING)] + [wall]
                 )
     return found
 
 
-def _ground(case: Case, origin: complex, reach: float) -> list[Surface]:
+def ground_surfaces(case: Case, reach: float) -> list[Surface]:
     """The outline of all soil against the air, cut off far to each side."""
     if not (ground := case.ground):
         return []
     bounds = [np.array(geometry.outline(body).bounds).view(complex) for body in ground.bodies]
-    skyline = ground.skyline @ np.array([1, 1j])
-    features = skyline if ground.flat_level is None else origin.real + 1j * skyline.imag
-    size = reach + float(np.abs(np.concatenate([features, *bounds]) - origin).max())
-    bottom = min([origin.imag, *ground.interfaces]) - 2 * size
-    box = (
-        origin.real - _GROUND_WIDTH * size,
-        bottom,
-        origin.real + _GROUND_WIDTH * size,
-        origin.imag + 2 * size,
-    )
+    size = reach + float(np.abs(np.concatenate([ground.skyline @ np.array([1, 1j]), *bounds])).max())
+    box = (-GROUND_WIDTH * size, -2 * size, GROUND_WIDTH * size, 2 * size)
+    # All soil is at zero volts, so its layers are of no account.
+    ground = replace(ground, layers=ground.layers[-1:])
     surfaces = []
     for polygon in shapely.get_parts(
         shapely.orient_polygons(shapely.union_all(geometry.ground_regions(ground, box)))
@@ -141,5 +132,5 @@ def _ground(case: Case, origin: complex, reach: float) -> list[Surface]:
             line = line[: np.argmax(line.real == box[0]) + 1]
         else:
             line = np.append(line, line[0])
-        surfaces.append(Surface(EARTH, 1.0, line - origin))
+        surfaces.append(Surface(EARTH, 1.0, line))
     return surfaces

@@ -1,0 +1,164 @@
+"""The tuning constants of `mom`.
+
+A derived one follows from an error bound or a budget. A fitted one was set by trial. The shares of the
+estimates were fitted on the campaign's cases alone, against `fem` at a far tighter tolerance.
+"""
+
+# The budget
+
+MOST_CELLS = 8100
+"""Derived: the kernel and one factorisation then take 0.8 GB."""
+MOST_PANELS = 7500
+"""Derived: the two matrices of the panels of charge then take 0.9 GB."""
+MOST_HARMONICS = 300
+"""Derived: enough for 1e-6 between two wires whose gap is 1/2000 of their radius."""
+SLOWEST_DECAY = 0.995
+"""Derived: the factor between harmonics is kept below 1, so that their series ends."""
+HIGHEST_LEVEL = 4
+"""Derived: at 16 cells a patch, the budget still holds 500 patches."""
+MOST_ADAPTATIONS = 40
+"""Derived: as many halvings span twelve decades, from a skin to the edge of the soil."""
+MOST_HALVINGS = 100
+"""Derived: only a guard, since a panel cannot be halved so often in double precision."""
+MOST_ENRICHMENTS = 120
+"""Fitted: only a guard. If it is reached, the last change enters the estimate."""
+
+# The kernels
+
+SERIES_ORDER = 8
+"""Derived with the next two: the highest moment of a cell that a far pair uses."""
+FAR_CELLS = 2.5
+"""Derived: the distance of two cells, over the sum of their radii, beyond which that series holds to 1e-6."""
+FAR_POINT = 4.0
+"""Derived: the same for a point, for 1e-7."""
+FAR_PANELS = 6.0
+"""Derived: the same for two panels, whose series ends at the fourth power."""
+SMALL_STEP = 1e-3
+"""Derived: three differences over so small a share of the span lose nine digits, and leave seven."""
+SLIVER = 1e-8
+"""Derived: with less area than this over its radius squared, a rim integral keeps under eight digits."""
+KERNEL_MISS = 1e-3
+"""Derived: ten times what Gauss's rule may err by, on flat cells that touch."""
+
+# The patches
+
+GROUND_WIDTH = 3000
+"""Derived: in skin depths or sizes of the case. What lies beyond holds 1/3000² of the energy."""
+GROUND_DEPTH = 14
+"""Derived: in skin depths. The current there is down to 1e-6."""
+CURRENT_REACH = 200
+"""Fitted: in skin depths. Beyond it an indicator shows only the round-off of very flat cells."""
+STEEP = 3.0
+"""Fitted: the slope above which a side gets walls at its corners, since a line cannot bridge them."""
+SHARP_TURN = 0.4
+"""Fitted: in radians. A smaller turn is a kink in a curve, and a larger one a corner."""
+MISFIT_SHARE = 0.3
+"""Derived: how far an outline may stray from its line, over the patch's thickness, for lines not to cross."""
+ROUGHNESS = 0.5
+"""Fitted: the misfit of an outline over its distance, in units of √rtol. Its error is of second order."""
+LONGEST_PATCH = 3.1
+"""Fitted: over its distance from a conductor. Just above 3, so that quartering ends."""
+THICKEST_SKIN = 3
+"""Derived: in skin depths. Behind an exposed side, level 3 then has a cell for each."""
+CORNER_REACH = 6
+"""Fitted: the longest patch, over its distance from a corner, in which the bend of the current shows."""
+RIM_CORNER_STEPS = tuple(3.0**-power for power in range(1, 7))
+"""Fitted: a magnetic rim's panels shrink so towards a corner, where the sheet's current is singular."""
+RING_STEP = 0.2
+"""Fitted against Bessel functions: the step in asinh(depth) at which three levels of rings reach 1e-7."""
+FINEST_RING = 0.7
+"""Fitted against Bessel functions: the depth, in skin depths, within which rings are evenly spaced."""
+
+# The absorbing layer, fitted against the Sommerfeld integral
+
+PHASE_OVER_DECAY = 2.6
+"""Fitted: above this ratio of a wavenumber's parts, a wave outruns cells that are graded for a skin."""
+ABSORBER_RADIANS = 18
+"""Fitted: the depth over which the added loss rises, slowly enough to reflect under 5e-5."""
+PATCH_RADIANS = 1.8
+"""Fitted: the phase across a patch at which three levels still extrapolate."""
+SPENT_NEPERS = 2.3
+"""Derived: beyond this decay one way, a reflection returns a hundred times weaker, and patches may grow."""
+WIDEST_BAND = 1.5
+"""Fitted: the ratio of frequencies that one absorbing layer and one set of cells can serve."""
+REFLECTION_BOUND = 1.5e-4
+"""Fitted: what the layer and the coarse cells beyond the wave reflect at most, at a coarseness of 1."""
+WAVE_COARSENESS: tuple[float, ...] = (0.8, 1, 1.25, 1.6, 2, 3, 5)
+"""Derived: factors on `PATCH_RADIANS`, of which the first within the budget is used."""
+REFLECTION_POWER = 6
+"""Derived: three levels leave the sixth power of a patch's size."""
+LARGEST_REFLECTION = 0.1
+"""Fitted: the error of Z where no patch follows the wave at all."""
+
+# Adaptive refinement
+
+FIRST_THRESHOLD = 0.9e-4
+"""Fitted: the indicator above which a patch is split, which mostly meets an `rtol` of 1e-4 at once."""
+THRESHOLD_POWER = 1.3
+"""Fitted: how that threshold goes with the tolerance. There are more patches at a tighter one."""
+SMOOTH_SHARE = 0.01
+"""Fitted: what extrapolation leaves of the error of a patch over which the current varies little."""
+CURVATURE_WEIGHT = 12
+"""Derived: puts curvature on the same scale as slope, for a current that falls exponentially."""
+UNRESOLVED_WEIGHT = 40
+"""Fitted: extrapolation gains little in a patch of six skin depths, or whose current lies at one end."""
+MARGIN = 0.75
+"""Fitted: a further round aims at this share of the tolerance, so that it is mostly the last."""
+IRREDUCIBLE_FACTOR = 2.4
+"""Fitted: refinement ends within this factor of what no refinement removes."""
+ZONE_DECADES = 2.05
+"""Fitted: the band that one factorisation preconditions in the least time."""
+
+# The estimate of Z
+
+STEP_SHARE = 0.25
+"""Derived: twice the last term of the extrapolation, which is an eighth of the step between two."""
+INDICATOR_SHARE = 0.008
+"""Fitted: of the indicators' sum, about twice the least that covered. Steps may cancel between patches."""
+TRUNCATION = 2e-6
+"""Derived: the sum of what the soil's edges and the kernel's series cost."""
+MINOR_SHARE = 0.01
+"""Derived: of the tolerance, for the reduced-order model and for the harmonics, so that neither matters."""
+MODEL_GAIN = 4
+"""Derived: the weights of three levels sum to 3.1 in size, and carry the model's error with them."""
+
+# The panels of charge
+
+CIRCLE_PANELS = 12
+"""Fitted: the coarsest circle whose levels extrapolate."""
+PANEL_GROWTH = 0.7
+"""Fitted: how much a panel may lengthen for each metre that it lies from a shorter one."""
+PANEL_LEVELS = (1, 2, 3, 4, 6, 8, 12, 16, 24)
+"""Derived: each about triples the cost of the last."""
+CHEAP_PANELS = 1200
+"""Derived: so many panels take a tenth of a second, which is less than Z takes."""
+CHEAP_MARGIN = 6
+"""Fitted: while panels are cheap, C goes this far past the tolerance."""
+OUTLINE_TRIES = ((0.05, 400), (0.2, 1000), (0.7, MOST_PANELS // 3))
+"""Derived: shares of `rtol` to which corners and kinks are followed, and the panels that each may take."""
+OUTLINE_SHARE = 0.7
+"""Fitted: of that tolerance, what corners and kinks leave in C after extrapolation."""
+PANEL_STEP_SHARE = 2.0
+"""Derived: twice the last term of the extrapolation, for the terms that follow it."""
+PANEL_FLOOR = 3e-6
+"""Derived: the sum of what the thinning and the ground's edges cost."""
+THINNING = 4e-6
+"""Derived: coatings may touch, and lose this share so that their panels cannot cross."""
+MIRROR_PANELS = 2
+"""Fitted: a perfect ground has this many panels of current for each of charge, as Z has only three levels."""
+
+# Fields
+
+FIELD_SHARE = 2.0
+"""Derived: next to a cell a field errs as 1/level, and the limit is then under twice the last step away."""
+FIELD_FLOOR = 2e-4
+"""Fitted: a field feels the misfit of outlines and the harmonics left out at first order."""
+
+# mom-cosine
+
+MOST_RECTANGLES = 7500
+"""Derived: the complex matrix then takes 0.9 GB."""
+LEAST_DIVISIONS = 9
+"""Derived: the coarsest grid of Freitas et al. (2015)."""
+COSINE_SOIL_RTOL = 1e-3
+"""Derived: the soil's cells then err far less than the staircase does."""

@@ -1,1 +1,0 @@
-"""The shunt capacitance, from the surface integral equation for the charge."""
