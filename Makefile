@@ -3,13 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .DEFAULT_GOAL := help
-.PHONY: help verify test lint bench clean gmsh
+.PHONY: help verify test lint bench campaign clean gmsh
 
 help:
 	@echo "make verify  cross-check the three back-ends, and write a report to verification/"
 	@echo "make test    run the tests (some of them: make test ARGS=tests/core)"
 	@echo "make lint    check style, types, the layers and the independence of the back-ends"
 	@echo "make bench   time Earthline beside its peers"
+	@echo "make campaign  set fem against mom on 1,000 random and awkward cross-sections"
 	@echo "make clean   remove the virtual environment and all that was generated"
 
 verify: gmsh
@@ -28,6 +29,9 @@ lint: .venv/with-dev
 
 bench: .venv/with-bench gmsh
 	$(BIN)/python benchmarks/run.py $(ARGS)
+
+campaign: .venv/with-dev gmsh
+	cd benchmarks && OPENBLAS_NUM_THREADS=1 ../$(BIN)/python -m campaign $(ARGS)
 
 clean:
 	rm -rf .venv build dist verification *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache

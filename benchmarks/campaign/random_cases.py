@@ -14,7 +14,7 @@ Keys = dict[str, Any]
 
 def random_case(seed: int) -> earthline.Case:
     """The first draw from this seed that is a valid case."""
-    draw = _Draw(seed)
+    draw = RandomDraw(np.random.default_rng(seed))
     while True:
         try:
             return earthline.Case.from_dict(draw.case(), name=f"seed-{seed}")
@@ -22,9 +22,11 @@ def random_case(seed: int) -> earthline.Case:
             continue
 
 
-class _Draw:
-    def __init__(self, seed: int) -> None:
-        self._random = np.random.default_rng(seed)
+class RandomDraw:
+    """`random` is a NumPy generator, or something with the same four methods."""
+
+    def __init__(self, random: Any) -> None:
+        self._random = random
 
     def between(self, low: float, high: float) -> float:
         return float(self._random.uniform(low, high))

@@ -1,0 +1,107 @@
+"""The campaign's cases as Hypothesis strategies, so that a failure can be shrunk to a small case."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from hypothesis import HealthCheck, Phase, Verbosity, given, reject, seed, settings
+from hypothesis import strategies as st
+
+import earthline
+from earthline.adaptive_method import displacement_ratio
+
+from .awkward_cases import AwkwardDraw
+from .random_cases import Keys, RandomDraw
+from .symmetries import shifted
+
+
+class _Numbers:
+    """Hypothesis's choices behind the methods of a NumPy generator."""
+
+    def __init__(self, draw: st.DrawFn) -> None:
+        self._draw = draw
+
+    def integers(self, low: int, high: int | None = None) -> int:
+        low, high = (0, low) if high is None else (low, high)
+        return low + int((high - low) * self._fraction())
+
+    def uniform(self, low: float, high: float, count: int | None = None) -> Any:
+        return self._many().uniform(low, high, count) if count else low + (high - low) * self._fraction()
+
+    def normal(self, mean: float, deviation: float, count: int) -> Any:
+        return self._many().normal(mean, deviation, count)
+
+    def choice(self, options: Sequence[Any], p: Any = None) -> Any:
+        shares = np.full(len(options), 1 / len(options)) if p is None else p
+        return options[int(np.searchsorted(np.cumsum(shares), self._fraction()))]
+
+    def _fraction(self) -> float:
+        # Hypothesis mixes the program's own constants into wider ranges, and a seed would not last.
+        return (self._draw(st.integers(0, 96)) + (self._draw(st.integers(0, 88)) + 0.5) / 89) / 97
+
+    def _many(self) -> np.random.Generator:
+        return np.random.default_rng(int(1e6 * self._fraction()))
+
+
+@st.composite
+def cross_sections(draw: st.DrawFn, awkward: bool) -> Keys:
+    """The keys of a valid case within the methods' range."""
+    if awkward:
+        keys = AwkwardDraw(lambda options: options[draw(st.integers(0, len(options) - 1))]).case()
+        keys = shifted(keys, draw(st.sampled_from([0, 0, 0, 431200, 1e6])))
+    else:
+        keys = RandomDraw(_Numbers(draw)).case()
+    try:
+        case = earthline.Case.from_dict(keys)
+    except earthline.InputError:
+        reject()
+    if displacement_ratio(case, 2j * np.pi * np.array(case.frequencies)) > 10:
+        reject()
+    return keys
+
+
+class _Found(Exception):
+    pass
+
+
+def _search(number: int, test: Callable[[Keys], bool], phases: Sequence[Phase]) -> Keys | None:
+    found = []
+
+    @seed(number)
+    @settings(
+        max_examples=2,
+        phases=phases,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        suppress_health_check=list(HealthCheck),
+        verbosity=Verbosity.quiet,
+    )
+    @given(cross_sections(awkward=number % 2 == 0))
+    def run(keys: Keys) -> None:
+        if test(keys):
+            found.append(keys)
+            if Phase.shrink in phases:
+                raise _Found
+
+    with contextlib.suppress(_Found):
+        run()
+    return found[-1] if found else None
+
+
+def drawn(number: int) -> Keys:
+    """The case of this number: awkward if it is even, and random if odd.
+
+    Hypothesis tries the plainest case first, so it is the second one of that seed.
+    """
+    keys = _search(number, lambda keys: True, [Phase.generate])
+    assert keys is not None
+    return keys
+
+
+def shrunk(number: int, fails: Callable[[Keys], bool]) -> Keys | None:
+    """The smallest case that Hypothesis can make of this one that still fails; None if it does not fail."""
+    return _search(number, fails, [Phase.generate, Phase.shrink])

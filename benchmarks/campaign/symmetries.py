@@ -1,0 +1,102 @@
+"""Changes to a case that must change nothing, and so need no reference. Each takes and gives its keys."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import earthline
+
+Keys = dict[str, Any]
+_SIZES = ("radius", "inner_radius", "width", "thickness", "gmr", "spacing", "y", "height")
+
+
+def _tables(keys: Any) -> Iterator[Keys]:
+    if isinstance(keys, dict):
+        yield keys
+    for value in keys.values() if isinstance(keys, dict) else keys if isinstance(keys, list) else ():
+        yield from _tables(value)
+
+
+def _along_x(keys: Keys, factor: float, shift: float) -> Keys:
+    keys = copy.deepcopy(keys)
+    for table in _tables(keys):
+        if "x" in table:
+            table["x"] = factor * table["x"] + shift
+        if "points" in table:
+            # A conductor's points are measured from its own position.
+            table["points"] = [[factor * x + shift * ("name" not in table), y] for x, y in table["points"]]
+    return keys
+
+
+def shifted(keys: Keys, metres: float = 1e6) -> Keys:
+    return _along_x(keys, 1, metres)
+
+
+def mirrored(keys: Keys) -> Keys | None:
+    """A bundle's wires would change places."""
+    return None if any("bundle" in table for table in keys["conductor"]) else _along_x(keys, -1, 0)
+
+
+def scaled(keys: Keys, factor: float = 3.0) -> Keys | None:
+    """Lengths times k and conductivities over k². A soil's permittivity cannot follow."""
+    if any("model" in table or {"permittivity", "resistivity"} <= set(table) for table in _tables(keys)):
+        return None
+    keys = _along_x(keys, factor, 0)
+    powers = dict.fromkeys(_SIZES, 1) | {"resistivity": 2, "conductivity": -2}
+    for table in _tables(keys):
+        table.update({key: table[key] * factor**power for key, power in powers.items() if key in table})
+        if "points" in table:
+            table["points"] = [[x, factor * y] for x, y in table["points"]]
+    return keys
+
+
+def with_collinear_point(keys: Keys) -> Keys | None:
+    keys = copy.deepcopy(keys)
+    outlines = [table["points"] for table in _tables(keys) if "points" in table]
+    for points in outlines:
+        points.insert(1, [first + 0.3 * (second - first) for first, second in zip(*points[:2], strict=True)])
+    return keys if outlines else None
+
+
+def with_split_layer(keys: Keys) -> Keys | None:
+    if "ground" not in keys or not keys["ground"]["layer"][0]["resistivity"]:
+        return None
+    keys = copy.deepcopy(keys)
+    layers = keys["ground"]["layer"]
+    layers.insert(0, layers[0] | {"thickness": layers[0].get("thickness", 4) / 2})
+    if "thickness" in layers[1]:
+        layers[1]["thickness"] /= 2
+    return keys
+
+
+def with_body_of_soil(keys: Keys) -> Keys | None:
+    """A block of the last layer's soil, against the top of that layer where nothing else is in the way."""
+    ground = earthline.Case.from_dict(keys).ground
+    if ground is None or ground.perfect:
+        return None
+    keys = copy.deepcopy(keys)
+    x, top = keys["conductor"][0]["x"] + 25, min([*ground.interfaces, *ground.skyline[:, 1].tolist()])
+    points = [[x, top], [x, top - 10], [x + 20, top - 10], [x + 20, top]]
+    keys["ground"].setdefault("body", []).append(keys["ground"]["layer"][-1] | {"points": points})
+    return keys
+
+
+SYMMETRIES: dict[str, Callable[[Keys], Keys | None]] = {
+    "mirroring": mirrored,
+    "shifting by 1e6 m": shifted,
+    "scaling": scaled,
+    "a collinear point": with_collinear_point,
+    "splitting a layer": with_split_layer,
+    "a body of the soil": with_body_of_soil,
+}
+
+
+def twin(keys: Keys, symmetry: str) -> earthline.Case | None:
+    """The changed case; None if the change does not suit this one, as when the new body meets another."""
+    changed = SYMMETRIES[symmetry](keys)
+    try:
+        return earthline.Case.from_dict(changed) if changed else None
+    except earthline.InputError:
+        return None
