@@ -21,12 +21,21 @@ from earthline.parsing.tabular.soil_tables import read_soil_table
 from earthline.parsing.tabular.surveys import read_profile
 
 RESULT = (Path(__file__).parent / "samples" / "result-1.json").read_text()
+SURVEYS = [
+    "id,X,Y,Z\n1,5000,70000,3\n2,5003,70004,-9999\n3,5006,70008,5\n",
+    "lat,lon,dist,alt\n45.1,7.1,0,3\n45.1,7.101,79,4\n",
+    "Station,Offset,Elev\n0+00,1 L,5\n0+50,1 R,6\n1+00,0,7\n",
+]
 SAMPLES = {
     load: [CASE_TEXT],
     load_result: [RESULT],
     import_opendss: [text for text in SPELLINGS.values() if isinstance(text, str)],
-    read_profile: ["Title\nx (m);y (m)\n-1,5;2\n3;4\n", "x y\n1 2\n3 4\n"],
-    read_soil_table: ["f,rho,eps\n50,100,10\n60,90,9\n", "f,real,imag\n50,100,-1\n"],
+    read_profile: ["Title\nx (m);y (m)\n-1,5;2\n3;4\n", "x y\n1 2\n3 4\n", *SURVEYS],
+    read_soil_table: [
+        "f,rho,eps\n50,100,10\n60,90,9\n",
+        "f,real,imag\n50,100,-1\n",
+        "f,|σ|,pha/mrad\n5,1,9\n",
+    ],
 }
 SCRAPS = st.binary(max_size=4) | st.text("0123456789=.,;-e\"'()[]{}~!#/ \n\t\0", max_size=4).map(str.encode)
 EXTREMES = [0, -1, 1e-300, 1e300, 1e9, 1e-9, 10**400, math.nan, math.inf, "", "1 m", "a", "ground", [], {}]
@@ -36,7 +45,7 @@ VALUES = st.recursive(
     max_leaves=6,
 )
 seeded = settings(derandomize=True, deadline=None, max_examples=250, database=None)
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::earthline.EarthlineWarning")
 
 
 @st.composite

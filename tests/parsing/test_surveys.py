@@ -52,6 +52,10 @@ CLEAN = [
     csv("OID_,POINT_X,POINT_Y,POINT_Z,POINT_M,ORIG_FID", IDS, EAST, NORTH, UP, ALONG, 1),
     csv("OID,FIRST_DIST,FIRST_Z,SEC_DIST,SEC_Z,LINE_ID,SRC_TYPE", IDS, ALONG, UP, 0, 0, 0, "Surface"),
     csv("X,Y,Z", EAST, NORTH, UP),
+    csv("X,Y,grid_code", [1000 + x for x in ALONG], 5000, UP),
+    csv("x,y,n,lat,lon", ALONG, UP, IDS, 45.1, 7.5),
+    csv("x,elevation,easting,northing", ALONG, UP, EAST, NORTH),
+    csv("distance north,elevation,dem", ALONG, UP, 238),
     csv("X,Y,Z,SAMPLE_1", EAST, NORTH, 0, UP),
     csv("fid,xcoord,ycoord,dem1", IDS, EAST, NORTH, UP),
     csv("fid,distance,angle,SAMPLE_1", IDS, ALONG, 16.26, UP),
@@ -182,6 +186,8 @@ def test_a_real_value_that_looks_like_a_mark_stays(read):
     ("text", "keys", "doubt"),
     [
         (csv("Station,Elevation", STATIONS, UP), {}, 'often in feet; give unit = "ft"'),
+        (csv("Slope distance,Elevation", ALONG, UP), {}, "may not be a level distance"),
+        (csv("X,Y,lidar", [1000 + x for x in ALONG], 5000, UP), {}, "with the elevation in 'lidar'"),
         (csv("Span of 400 ft\nx,y", ALONG, UP), {}, "title speaks of feet"),
         (csv("x,y", ALONG, [*UP[:3], 0]), {}, 'line 5: .*no_data = "0"'),
         (csv("x,y", ALONG, [1000 * y for y in UP]), {"columns": [1, 2]}, "beyond any on earth"),
@@ -213,7 +219,6 @@ def test_a_doubt_is_warned_of(read, text, keys, doubt):
         (csv("X,Y,Z", [7.501, 7.502, 7.503, 7.504], 45.1, UP), {}, r'"1 \(deg\)"'),
         (csv("x,y,z", ALONG, UP, IDS), {}, r'columns = \["x", "y", "z"\]'),
         (csv("FID,Elevation", IDS, UP), {}, "only numbers its points"),
-        (csv("Slope distance,Elevation", ALONG, UP), {}, "may not be a level distance"),
         (
             csv("Station,Existing Elevation,Design Elevation", ALONG, UP, 230),
             {},

@@ -121,9 +121,7 @@ def _role(column: Column) -> str:
     if role == "permittivity" and column.has(_ROLES["imag"]):
         return "loss"
     # A unit may say what an unknown word does not.
-    units = {"frequency": "frequency", "angle": "phase"} | (
-        {} if column.words else {"resistivity": "resistivity"}
-    )
+    units = {"frequency": "frequency", "angle": "phase"}
     return role or next((role for kind, role in units.items() if _is_unit_of(column, kind)), "")
 
 
@@ -140,6 +138,9 @@ def _headed(table: CsvTable) -> Roles:
     found: dict[str, list[Column]] = {}
     for column in columns:
         found.setdefault(_role(column), []).append(column)
+    unnamed = [column for column in found.get("", ()) if not column.has(_ASIDES)]
+    if len(unnamed) == 1 and len(columns) <= 3 and _is_unit_of(unnamed[0], "resistivity"):
+        found.setdefault("resistivity", []).extend(found.pop(""))
     # A column with no numbers may take a spare role, and is then refused by its first cell.
     for column in table.text_columns:
         found.setdefault(_role(column) or "text", [column])

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import RealArray
 from ...errors import InputError
+from ...units import unit_factor
 from .columns import Choice, check_header_spans, choose, listing
 from .csv_reader import CsvTable
 from .headings import Column
@@ -41,9 +42,14 @@ _ASIDES = (
     "segment step previous prev partial slope 3d sec target prism rod antenna instrument tree canopy"
 )
 _COUNTERS = "id fid oid objectid no nr num number index point pt p pnt vertex"
+_PLAIN_WORDS = "x distance dist chainage station offset position y z h elevation elev height altitude level"
 _GROUND = "ground terrain dtm"
 # In metres: no land is higher, and no sea deeper.
 EARTH_RELIEF = 11_000.0
+# Site grids begin at 1000 or more, so that no coordinate is negative.
+_GRID_ORIGIN = 1000.0
+
+Roles = dict[str, list[Column]]
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,8 @@ class Layout:
     plan: tuple[Column, Column] | None = None
     geographic: bool = False
     """Whether `plan` is longitude and latitude."""
+    doubt: str | None = None
+    """Why the user should confirm these columns."""
 
 
 def chosen_layout(table: CsvTable, references: list[int | str]) -> Layout:
@@ -71,18 +79,38 @@ def chosen_layout(table: CsvTable, references: list[int | str]) -> Layout:
 def find_layout(table: CsvTable) -> Layout:
     """The layout that the header gives. Any that can be read in two ways is refused."""
     check_header_spans(table)
-    roles: dict[str, list[Column]] = defaultdict(list)
+    layout = _layout(table, _roles(table, asides=False)) or _layout(table, _roles(table, asides=True))
+    if layout is None:
+        count = len(table.columns)
+        raise _unclear(table, f"has {count} columns of numbers, and it is ambiguous which are x and y")
+    for choice in (layout.along, layout.up):
+        if choice and choice.column.has(_ASIDES):
+            return replace(layout, doubt=f"{choice.column.label} may not be a level distance or an elevation")
+    return layout
+
+
+def _roles(table: CsvTable, *, asides: bool) -> Roles:
+    roles: Roles = defaultdict(list)
     for column in table.columns:
-        roles["" if column.has(_ASIDES) else _role(column)].append(column)
+        roles[_role(column) if asides or not column.has(_ASIDES) else "aside"].append(column)
+    # Alone, "N" is a count and "long" a length.
+    for role, partner in (("north", "east"), ("east", "north"), ("longitude", "latitude")):
+        if not roles[partner] and all(column.words in (*_LETTERS, ("long",)) for column in roles[role]):
+            roles[""] += roles.pop(role)
     # A column with no numbers may take a spare role, and is then refused by its first cell.
-    for column in table.text_columns:
-        if (role := _role(column)) in ("elevation", "z", "y", "x", "distance") and len(table.columns) == 2:
-            roles[role] = roles[role] or [column] * any(roles[""])
+    for column in table.text_columns if len(table.columns) == 2 and roles[""] else ():
+        if (role := _role(column)) in ("elevation", "z", "y", "x", "distance"):
+            roles[role] = roles[role] or [column]
+    return roles
+
+
+def _layout(table: CsvTable, roles: Roles) -> Layout | None:
     up = _elevation(table, roles)
-    plan = _plan(table, roles, up) if up else None
+    plan = _plan(table, roles, up) if up and up not in roles["y"] else None
     ways = [column for role in ("distance", "station", "offset") for column in roles[role]]
     if plan and up:
         # Beside map coordinates, a station may be no more than a point's number.
+        ways += [] if roles["y"] else roles["x"]
         ways = [c for c in ways if not (_counts(table, c) or _constant(table, c) or _role(c) == "offset")]
         if ways:
             return Layout(Choice(up), Choice(_along(table, ways, up)), plan, _role(plan[0]) == "longitude")
@@ -90,18 +118,25 @@ def find_layout(table: CsvTable) -> Layout:
     ways += roles["x"] or ([] if ways or roles["north"] else roles["east"])
     if up and ways:
         return _checked(table, _along(table, ways, up), up)
-    if len(table.columns) == 2 and not any(roles[role] for role in ("latitude", "longitude", "depth")):
-        along = ways[0] if ways else next(column for column in table.columns if column != up)
-        up = up or next(column for column in table.columns if column != along)
-        if _role(up) in ("", "elevation", "y", "z", "h", "sample"):
-            return _checked(table, along, up)
-    raise _unclear(
-        table, f"has {len(table.columns)} columns of numbers, and it is ambiguous which are x and y"
-    )
+    if len(table.columns) > 2 or any(roles[role] for role in ("latitude", "longitude", "depth", "aside")):
+        return None
+    along = ways[0] if ways else next(column for column in table.columns if column != up)
+    up = up or next(column for column in table.columns if column != along)
+    usable = ("", "elevation", "y", "z", "h", "sample")
+    return _checked(table, along, up) if any(up in roles[role] for role in usable) else None
 
 
 def _role(column: Column) -> str:
-    return next((role for role, words in _ROLES.items() if column.has(words)), _LETTERS.get(column.words, ""))
+    fitting = [role for role, words in _ROLES.items() if column.has(words)]
+    if "distance" in fitting:
+        fitting = [role for role in fitting if role not in ("north", "east", "longitude", "latitude")]
+    return fitting[0] if fitting else _LETTERS.get(column.words, "")
+
+
+def _plainest(columns: list[Column]) -> list[Column]:
+    """The one column with a word that leaves no doubt, if there is just one; otherwise all."""
+    plain = [column for column in columns if set(column.words) & set(_PLAIN_WORDS.split())]
+    return plain if len(plain) == 1 else columns
 
 
 def _unclear(table: CsvTable, fault: str) -> InputError:
@@ -121,13 +156,15 @@ def _either(table: CsvTable, columns: list[Column], meaning: str, example: str) 
     )
 
 
-def _elevation(table: CsvTable, roles: dict[str, list[Column]]) -> Column | None:
+def _elevation(table: CsvTable, roles: Roles) -> Column | None:
     found = roles["elevation"] + roles["z"] + roles["h"]
-    on_map = roles["north"] or roles["latitude"] or (roles["y"] and _is_northing(table, roles["y"][0]))
-    if roles["y"] and not on_map:
-        if found and not roles["x"]:
-            found = roles["y"] + found
-        found = found or roles["y"]
+    y = roles["y"][0] if roles["y"] else None
+    gridded = y and roles["x"] and roles["sample"] and _on_a_grid(table, roles["x"][0], y)
+    on_map = bool((roles["north"] and roles["east"] and not y) or (y and (gridded or _is_northing(table, y))))
+    if y and not on_map and not (found and roles["x"]):
+        found = roles["y"] + found
+    if not on_map:
+        found = _plainest(found)
     found = found or roles["sample"]
     if not found and roles["depth"]:
         raise InputError(
@@ -135,7 +172,7 @@ def _elevation(table: CsvTable, roles: dict[str, list[Column]]) -> Column | None
             f'or negate it with columns = [1, "-{roles["depth"][0].heading}"]'
         )
     # A GIS gives a flat layer a Z of zero, beside the elevation that it samples.
-    if len(both := list(dict.fromkeys(found + roles["sample"] * bool(on_map)))) > 1:
+    if len(both := list(dict.fromkeys(found + (roles["sample"] if on_map else [])))) > 1:
         found = (
             [c for c in found if table.sample(c).any()] or [c for c in both if table.sample(c).any()] or found
         )
@@ -146,7 +183,7 @@ def _elevation(table: CsvTable, roles: dict[str, list[Column]]) -> Column | None
     return found[0] if found else None
 
 
-def _plan(table: CsvTable, roles: dict[str, list[Column]], up: Column) -> tuple[Column, Column] | None:
+def _plan(table: CsvTable, roles: Roles, up: Column) -> tuple[Column, Column] | None:
     """The map coordinates, if there are any. Projected ones go first."""
     for east, north in (("east", "north"), ("x", "y"), ("longitude", "latitude")):
         if not (roles[east] and roles[north]) or up in roles[north]:
@@ -165,7 +202,7 @@ def _plan(table: CsvTable, roles: dict[str, list[Column]], up: Column) -> tuple[
                 raise _either(table, roles[role], "a map coordinate", example)
         x, y = roles[east][0], roles[north][0]
         # Near the origin, x, y and z may as well be Earthline's own axes, with z along the line.
-        near = max(np.abs(table.sample(column)).max(initial=0) for column in (x, y)) < 1000
+        near = max(np.abs(table.sample(column)).max(initial=0) for column in (x, y)) < _GRID_ORIGIN
         if east == "x" and _role(up) == "z" and alone and near and not in_degrees(table, x, y):
             example = f"{x.key}, {y.key}], or for points on a map columns = [{x.key}, {y.key}, {up.key}"
             raise _either(table, [y, up], "the elevation", example)
@@ -189,6 +226,7 @@ def _mapped(table: CsvTable, up: Choice, east: Column, north: Column) -> Layout:
 def _along(table: CsvTable, ways: list[Column], up: Column) -> Column:
     """The one column that runs across the line."""
     if len(ways) > 1:
+        ways = _plainest(ways)
         ways = [column for column in ways if not _constant(table, column)] or ways
         ways = [c for c in ways if not (_role(c) == "station" and _counts(table, c))] or ways
     if len(ways) == 2 and _role(ways[1]) == "offset":
@@ -215,10 +253,17 @@ def _checked(table: CsvTable, along: Column, up: Column) -> Layout:
         )
     if _role(along) == "" and along.has(_COUNTERS) and _counts(table, along):
         raise _unclear(table, f"only numbers its points in {along.label}, and has no distance that is known")
-    for column in (along, up):
-        if column.has(_ASIDES):
-            raise _unclear(table, f"has in {column.label} what may not be a level distance or an elevation")
+    spare = [
+        c for c in table.columns if c not in (along, up) and not (_counts(table, c) or _constant(table, c))
+    ]
+    if spare and (_role(along), _role(up)) == ("x", "y") and _on_a_grid(table, along, up):
+        doubt = f"{along.label} and {up.label} may be map coordinates, with the elevation in {spare[0].label}"
+        return Layout(Choice(up), Choice(along), doubt=doubt)
     return Layout(Choice(up), Choice(along))
+
+
+def _on_a_grid(table: CsvTable, *columns: Column) -> bool:
+    return all(np.abs(table.sample(column)).min(initial=np.inf) >= 0.9 * _GRID_ORIGIN for column in columns)
 
 
 def in_degrees(table: CsvTable, east: Column, north: Column) -> bool:
@@ -227,13 +272,17 @@ def in_degrees(table: CsvTable, east: Column, north: Column) -> bool:
     if east.unit or north.unit or not len(x) or not len(y) or max(np.abs(x).max(), np.abs(y).max()) > 360:
         return False
     extent = max(np.ptp(x), np.ptp(y))
-    return bool(0 < extent < 0.5 and min(np.abs(x).min(), np.abs(y).min()) > extent)
+    nearer, farther = sorted((np.abs(x).min(), np.abs(y).min()))
+    return bool(0 < extent < 0.5 and nearer > extent and farther > 20 * extent)
 
 
 def _is_northing(table: CsvTable, column: Column) -> bool:
     values = np.abs(table.sample(column))
-    scale = {"mm": 1e-3, "cm": 1e-2, "ft": 0.3048, "feet": 0.3048}.get(column.unit.lower(), 1.0)
-    return bool(len(set(values)) and values.min() * scale > EARTH_RELIEF and values.max() < 1e9)
+    try:
+        scale = unit_factor(column.unit or table.cell_unit(column) or "m", "length")
+    except ValueError:
+        return False
+    return bool(len(values) and values.min() * scale > EARTH_RELIEF)
 
 
 def _counts(table: CsvTable, column: Column) -> bool:

@@ -44,6 +44,8 @@ def read_survey(path: Path, spec: SurveySpec, remarks: Remarks) -> Survey:
     """The survey, less any row with no data. `remarks` is told of those, and of all that is assumed."""
     table = read_table(path, limits.PROFILE_POINTS, remarks.warn)
     layout = chosen_layout(table, spec.columns) if spec.columns else find_layout(table)
+    if layout.doubt:
+        remarks.warn(f"{path.name}: {layout.doubt}; say which columns are meant, with columns")
     lengths = [layout.along.column] if layout.along else [] if layout.geographic else list(layout.plan or ())
     *across, up = _with_units(table, [*lengths, layout.up.column], spec.unit, remarks)
     located = across or list(layout.plan or ())
