@@ -52,6 +52,9 @@ CLEAN = [
     csv("OID_,POINT_X,POINT_Y,POINT_Z,POINT_M,ORIG_FID", IDS, EAST, NORTH, UP, ALONG, 1),
     csv("OID,FIRST_DIST,FIRST_Z,SEC_DIST,SEC_Z,LINE_ID,SRC_TYPE", IDS, ALONG, UP, 0, 0, 0, "Surface"),
     csv("X,Y,Z", EAST, NORTH, UP),
+    csv("UTM_E,UTM_N,Elevation,Ellipsoidal height,NEAR_DIST", EAST, NORTH, UP, 290, [1, 3, 4, 9]),
+    csv("x,y,z", ALONG, 0, UP),
+    csv("Station,Offset,Elevation", [1250.1, 1249.9, 1250, 1250.2], ALONG, UP),
     csv("X,Y,grid_code", [1000 + x for x in ALONG], 5000, UP),
     csv("x,y,n,lat,lon", ALONG, UP, IDS, 45.1, 7.5),
     csv("x,elevation,easting,northing", ALONG, UP, EAST, NORTH),
@@ -103,6 +106,8 @@ def test_a_survey_gives_its_points_and_one_note(read, text):
         (csv("Station,Elevation", [f"{s}'" for s in STATIONS], [f"{y}'" for y in UP]), {}, FOOT),
         (csv("Station,Elevation", STATIONS, UP), {"unit": "ft"}, FOOT),
         (csv("Units: feet\nStation,Elevation", STATIONS, UP), {}, FOOT),
+        (csv("Station,Elevation (ft)", STATIONS, UP), {}, FOOT),
+        (csv("Station,Elevation", STATIONS, [f"{y}'" for y in UP]), {}, FOOT),
         (csv("dist_ft,elev_ft", ALONG, UP), {}, FOOT),
         (csv("E (US survey feet),N (ftUS),Z (us-ft)", EAST, NORTH, UP), {}, 1200 / 3937),
         (csv("X,Y,Elevation (ft)", EAST, NORTH, UP), {"unit": "feet"}, FOOT),
@@ -139,7 +144,18 @@ def test_longitude_and_latitude(read, header, keys):
     assert points(east)[:, 0] == pytest.approx(78.847 * np.arange(4), rel=1e-5)
 
 
-MARKS = ["-32768", "-32767", "32767", "-9999", "-9999.0", "-99999", "-999.25", "65535", "-2147483648"]
+MARKS = [
+    "-32768",
+    "-32767",
+    "32767",
+    "-9999",
+    "-9999.0",
+    "-99999",
+    "-999.25",
+    "65535",
+    "-107506.56",
+    "-2147483648",
+]
 MARKS += [
     "-3.4028235e+38",
     "3.4e38",

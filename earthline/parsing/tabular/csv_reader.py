@@ -64,6 +64,7 @@ class CsvTable:
     decimal_mark: str | None
     preamble: str
     _written: dict[int, RealArray] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _samples: dict[int, RealArray] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def has_header(self) -> bool:
@@ -85,8 +86,10 @@ class CsvTable:
 
     def sample(self, column: Column) -> RealArray:
         """The numbers of `written` that are no mark for missing data, by which to judge what a column is."""
-        values = self.written(column)
-        return np.asarray(values[~no_data.marked(values)])
+        if column.position not in self._samples:
+            values = self.written(column)
+            self._samples[column.position] = values[~no_data.marked(values)]
+        return self._samples[column.position]
 
     def cell_unit(self, column: Column) -> str:
         """The first unit that a column's cells state, if any does."""

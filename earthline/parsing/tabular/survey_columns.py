@@ -22,11 +22,11 @@ _ROLES = {
     "высота отметка 高程 地面高程 标高 海拔 標高 地盤高 표고",
     "latitude": "lat latitude широта 纬度 緯度",
     "longitude": "lon long lng longitude долгота 经度 経度",
-    "north": "northing northings north hochwert nord norte",
-    "east": "easting eastings east rechtswert ost este",
-    "y": "y ycoord",
-    "z": "z zcoord",
-    "x": "x xcoord",
+    "north": "northing northings north hochwert nord norte utmn",
+    "east": "easting eastings east rechtswert ost este utme",
+    "y": "y ycoord coordy utmy",
+    "z": "z zcoord coordz",
+    "x": "x xcoord coordx utmx",
     "distance": "distance dist cngmeters abstand entfernung afstand distancia distância distanza расстояние "
     "距离 距離 累距 追加距離 거리",
     "station": "station stationing sta stn chainage ch chg position stationierung progressiva "
@@ -39,7 +39,8 @@ _LETTERS: dict[tuple[str, ...], str] = {("e",): "east", ("n",): "north"}
 # A column with one of these words is about a distance or a height, but is not the profile's.
 _ASIDES = (
     "error err std stdev sd rms accuracy precision residual delta diff difference change gain loss interval "
-    "segment step previous prev partial slope 3d sec target prism rod antenna instrument tree canopy"
+    "segment step previous prev partial slope 3d sec target prism rod antenna instrument tree canopy "
+    "near ellipsoid ellipsoidal"
 )
 _COUNTERS = "id fid oid objectid no nr num number index point pt p pnt vertex"
 _PLAIN_WORDS = "x distance dist chainage station offset position y z h elevation elev height altitude level"
@@ -130,7 +131,8 @@ def _role(column: Column) -> str:
     fitting = [role for role, words in _ROLES.items() if column.has(words)]
     if "distance" in fitting:
         fitting = [role for role in fitting if role not in ("north", "east", "longitude", "latitude")]
-    return fitting[0] if fitting else _LETTERS.get(column.words, "")
+    letter = tuple(word for word in column.words if word not in ("utm", "coord", "coordinate", "point"))
+    return fitting[0] if fitting else _LETTERS.get(letter, "")
 
 
 def _plainest(columns: list[Column]) -> list[Column]:
@@ -179,7 +181,12 @@ def _elevation(table: CsvTable, roles: Roles) -> Column | None:
     if len(grounds := [column for column in found if column.has(_GROUND)]) == 1:
         return grounds[0]
     if any(not np.array_equal(table.sample(found[0]), table.sample(other)) for other in found[1:]):
-        raise _either(table, found, "the elevation", f"…, {found[0].key}")
+        raise _either(
+            table,
+            found,
+            "the elevation",
+            f"distance, {found[0].key}] or columns = [easting, northing, {found[0].key}",
+        )
     return found[0] if found else None
 
 
@@ -203,7 +210,13 @@ def _plan(table: CsvTable, roles: Roles, up: Column) -> tuple[Column, Column] | 
         x, y = roles[east][0], roles[north][0]
         # Near the origin, x, y and z may as well be Earthline's own axes, with z along the line.
         near = max(np.abs(table.sample(column)).max(initial=0) for column in (x, y)) < _GRID_ORIGIN
-        if east == "x" and _role(up) == "z" and alone and near and not in_degrees(table, x, y):
+        if (
+            east == "x"
+            and _role(up) == "z"
+            and alone
+            and near
+            and not (in_degrees(table, x, y) or _constant(table, y))
+        ):
             example = f"{x.key}, {y.key}], or for points on a map columns = [{x.key}, {y.key}, {up.key}"
             raise _either(table, [y, up], "the elevation", example)
         return x, y
@@ -226,16 +239,21 @@ def _mapped(table: CsvTable, up: Choice, east: Column, north: Column) -> Layout:
 def _along(table: CsvTable, ways: list[Column], up: Column) -> Column:
     """The one column that runs across the line."""
     if len(ways) > 1:
-        ways = _plainest(ways)
+        ways = ways if any(_role(column) == "offset" for column in ways) else _plainest(ways)
         ways = [column for column in ways if not _constant(table, column)] or ways
         ways = [c for c in ways if not (_role(c) == "station" and _counts(table, c))] or ways
     if len(ways) == 2 and _role(ways[1]) == "offset":
-        # Points along an alignment stray a little to either side; cross-sections share their stations.
+        # Points stray a little from the alignment or the cross-section that they follow.
         stations, offsets = map(table.sample, ways)
-        if len(set(stations)) == len(stations) > 2 and _runs_one_way(stations) and not _runs_one_way(offsets):
-            if np.ptp(offsets) < 0.1 * np.ptp(stations):
-                return ways[0]
-        elif len(set(stations)) <= len(stations) / 2:
+        if not (_constant(table, ways[0]) or _constant(table, ways[1])):
+            for column, along, aside in ((ways[0], stations, offsets), (ways[1], offsets, stations)):
+                if (
+                    len(set(along)) == len(along)
+                    and _runs_one_way(along)
+                    and np.ptp(aside) < 0.05 * np.ptp(along)
+                ):
+                    return column
+        if 1 < len(set(stations)) <= len(stations) / 2:
             raise InputError(
                 f"{table.path} holds cross-sections at {len(set(stations))} values of {ways[0].label}; "
                 "keep only the rows of one"

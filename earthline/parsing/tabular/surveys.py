@@ -92,7 +92,9 @@ def _with_units(table: CsvTable, columns: list[Column], given: str | None, remar
         title = re.search(rf"(?i)\b(?:units?\W{{1,4}}|in )({_FEET})\b", table.preamble)
         given = title[1] if title else None
         other = next((unit for unit in stated if unit and not _same_length(unit, "m")), None)
-        if other and not given and any(column.unit == other for column in columns):
+        if other and not given and _in_feet_with_stations(table, columns, stated, other):
+            given = other
+        elif other and not given and any(column.unit == other for column in columns):
             bare = columns[stated.index("")]
             raise InputError(
                 f"{table.path}: one column is in {other} and the other has no unit; "
@@ -114,6 +116,13 @@ def _same_length(unit: str, other: str) -> bool:
     except ValueError:
         # An unknown unit is refused as its column is read.
         return True
+
+
+def _in_feet_with_stations(table: CsvTable, columns: list[Column], stated: list[str], other: str) -> bool:
+    """Whether only stations of 100 lack a unit, beside elevations in feet, as on any American drawing."""
+    bare = [column for column, unit in zip(columns, stated, strict=True) if not unit]
+    feet = _same_length(other, "ft") or _same_length(other, "usft")
+    return feet and all(_station_digits(table, column) == {2} for column in bare)
 
 
 def _hint_of_feet(table: CsvTable, columns: list[Column], stated: list[str]) -> str | None:
