@@ -37,7 +37,10 @@ class Case:
     def from_dict(
         cls, data: Mapping[str, Any], *, name: str = "case", folder: str | os.PathLike[str] | None = None
     ) -> Case:
-        """Build a case from the keys of a case file. Files that it names are looked for in `folder`."""
+        """Build a case from the keys of a case file. Files that it names are looked for in `folder`.
+
+        `name` is "case" by default, and `folder` the current one.
+        """
         parts = parse_case(data, folder)
         warnings = (*parts.warnings, *plausibility_warnings(parts))
         return cls(

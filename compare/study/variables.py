@@ -28,13 +28,14 @@ _KINDS = {
     "resistance": "resistance per length",
 }
 _LENGTHS = {"x", "y", "height", "width", "thickness", "radius", "diameter", "inner_radius", "gmr"}
-_LENGTHS |= {"spacing", "sag", "span"}
+_LENGTHS |= {"spacing", "sag", "span", "inner_diameter"}
 _UNITS = {"frequency": "Hz", "resistivity": "Ω·m", "conductivity": "S/m", "angle": "°"}
 _UNITS |= {"current": "A", "voltage": "V", "resistance per length": "Ω/m"}
 _WORDS = ("name", "phase", "model", "kind", "file", "table", "reference")
 # A case gives one key of each pair, so a varied one takes the other's place.
 _PAIRS = (("resistivity", "conductivity"), ("radius", "diameter"), ("y", "height"), ("permittivity", "model"))
 _RIVALS = {**dict(_PAIRS), **{second: first for first, second in _PAIRS}}
+_RIVALS |= {"inner_radius": "inner_diameter", "inner_diameter": "inner_radius"}
 _SURFACE_RIVALS = {"file": "points"}
 
 

@@ -13,6 +13,7 @@ from ..arrays import RealArray
 from ..case import Case
 from ..errors import InputError
 from ..method import Estimate
+from ..model.conductor import EARTHED
 from ..parsing import limits
 from ..parsing.text import read_text
 from ..reduction import REDUCTIONS, Reduction
@@ -102,9 +103,24 @@ def _case(data: Mapping[str, Any], conductors: tuple[str, ...], reduction: str |
         case = Case.from_dict(data["case"], name=name)
     except InputError as fault:
         raise InputError(f"case: {fault}") from None
+    if _rows(case, reduction) != conductors:
+        # The first release earthed only the phase "ground", so its results may have a row for 0 or "earth".
+        keys = case.to_dict()
+        earthed = {conductor.bundle or conductor.name for conductor in case.conductors if conductor.earthed}
+        for table in keys["conductor"]:
+            if table["name"] in earthed and table.get("phase", table["name"]).lower() != EARTHED:
+                table["earthed"] = False
+        case = Case.from_dict(keys, name=name)
     if Reduction.of(case, reduction).names != conductors:
         raise InputError("conductors: these are not the conductors of the result's case")
     return case
+
+
+def _rows(case: Case, reduction: str | None) -> tuple[str, ...] | None:
+    try:
+        return Reduction.of(case, reduction).names
+    except InputError:
+        return None
 
 
 def _errors(data: Mapping[str, Any], key: str, shape: tuple[int, ...]) -> RealArray | None:

@@ -95,7 +95,8 @@ class Terrain:
             shared = 0.0 if first.pad or second.pad else first.core.intersection(second.core).area
             if gap < -_TOUCH * size or shared > _TOUCH * size**2:
                 raise InputError(
-                    f"ground.body {i + 1} and ground.body {j + 1} overlap; bodies may only touch"
+                    f"ground.body {i + 1} and ground.body {j + 1} overlap; bodies may only touch, "
+                    "so move one or trim its outline"
                 )
             touching.append({i, j})
         earthed = {

@@ -130,7 +130,7 @@ def _name(value: object) -> str:
     if not 0 < len(name) <= limits.NAME_LENGTH:
         raise ValueError(f"must have from 1 to {limits.NAME_LENGTH} characters")
     if any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in name):
-        raise ValueError(f"{name!r} holds a control character")
+        raise ValueError(f"{name!r} holds a control character; remove it")
     return name
 
 

@@ -27,20 +27,20 @@ def phases(specs: Sequence[ConductorSpec]) -> list[str]:
 
 def phase_warnings(specs: Sequence[ConductorSpec]) -> Iterator[str]:
     """Where a phase was taken as earth, or as live, and might have been meant as the other."""
-    zeros = [spec for spec in specs if spec.phase == "0"]
+    zeros = [spec for spec in specs if spec.phase == "0" and spec.earthed is None]
     if earthed := [spec for spec in zeros if _zero_is_earth(spec, specs)]:
         yield (
             f"phase: 0 is taken as earthed ({_names(earthed)}), as in ATP, since phases 1, 2 and 3 are there "
-            f'too; write phase = "{EARTHED}" to confirm it, or another name if it is live'
+            f'too; write phase = "{EARTHED}" to confirm it, or earthed = false if it is live'
         )
     if live := [spec for spec in zeros if spec not in earthed]:
         yield (
             f"phase: 0 is taken as a live phase ({_names(live)}), though in ATP it marks an earth wire; "
-            f"{_REMEDY}, or another name to confirm that it is live"
+            f"{_REMEDY}, or earthed = false to confirm that it is live"
         )
     labels = {_label(spec).casefold() for spec in specs}
     for spec in specs:
-        if _named_earth(spec):
+        if _named_earth(spec) or spec.earthed is False:
             continue
         if spec.phase is None and _squeezed(spec.name) in _EARTH_WORDS:
             yield (
@@ -49,7 +49,8 @@ def phase_warnings(specs: Sequence[ConductorSpec]) -> Iterator[str]:
             )
         elif spec.phase is not None and _resembles_earth(spec.phase, labels):
             yield (
-                f"phase: {spec.phase!r} is taken as a live phase; if it is meant as an earth wire, {_REMEDY}"
+                f"phase: {spec.phase!r} is taken as a live phase; if it is meant as an earth wire, "
+                f"{_REMEDY}, and if not, earthed = false"
             )
 
 
@@ -67,11 +68,13 @@ def _names(specs: Sequence[ConductorSpec]) -> str:
 
 def _named_earth(spec: ConductorSpec) -> bool:
     """A name stands in for a phase, but only a phase that is written out is read for its meaning."""
+    if spec.earthed is not None:
+        return spec.earthed
     return spec.name.lower() == EARTHED if spec.phase is None else _squeezed(spec.phase) in _EARTH_WORDS
 
 
 def _zero_is_earth(spec: ConductorSpec, specs: Sequence[ConductorSpec]) -> bool:
-    if spec.phase != "0" or not {"1", "2", "3"} <= set(map(_label, specs)):
+    if spec.phase != "0" or spec.earthed is False or not {"1", "2", "3"} <= set(map(_label, specs)):
         return False
     circuit = [other for other in specs if other.circuit == spec.circuit and not _named_earth(other)]
     energised = any(other.voltage and other.voltage.rms for other in circuit if other.phase == "0")

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, field_validator, model_validator
 
+from ..model.conductor import EARTHED
 from ..units import (
     Angle,
     Conductivity,
@@ -216,6 +217,7 @@ class ConductorSpec(Conducting):
     insulation: InsulationSpec | None = None
     bundle: BundleSpec | None = None
     phase: Name | None = Field(None, description='The name unless given; "ground" is earthed')
+    earthed: StrictBool | None = Field(None, description="Settles whether a phase such as 0 is earthed")
     circuit: Whole = Field(1, ge=0, le=10**9)
     sag: Annotated[Length, NotNegative] = Field(0.0, description="The position is then that at the tower")
     span: PositiveLength | None = Field(None, description="The distance between towers")
@@ -235,6 +237,10 @@ class ConductorSpec(Conducting):
     def _complete(self) -> Self:
         if self.y is None and self.height is None:
             raise ValueError("give height (above the surface) or y")
+        if self.earthed is False and (self.phase or self.name).lower() == EARTHED:
+            raise ValueError(
+                f'the phase "{EARTHED}" is always earthed; give another phase, or remove earthed'
+            )
         if self.thickness and self.outer_radius:
             raise ValueError("thickness is a rectangle's; for a tube give inner_radius or inner_diameter")
         if (self.width is None) != (self.thickness is None):

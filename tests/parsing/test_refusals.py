@@ -160,7 +160,7 @@ def test_allowed(name):
 
 
 @pytest.mark.parametrize(
-    ("keys", "slip"),
+    ("keys", "doubt"),
     [
         (case_keys(wire(radius=15, y=20)), 'radius of 15 m is very large.*"15 mm"'),
         (case_keys(wire_w(resistance=0.2)), "0.2 ohm/km"),
@@ -182,9 +182,9 @@ def test_allowed(name):
         ),
     ],
 )
-def test_a_slip_gets_one_warning(keys, slip):
+def test_an_implausible_value_gets_one_warning(keys, doubt):
     (warning,) = Case.from_dict(keys).warnings
-    assert re.search(slip, warning)
+    assert re.search(doubt, warning)
 
 
 class Faulty(Surface):

@@ -251,6 +251,7 @@ def test_a_doubt_is_warned_of(read, text, keys, doubt):
         (csv("x (m),y (m)", ALONG, UP), {"unit": "ft"}, "remove unit"),
         (csv("x,y", ["0+00", "0+50", "1+000", "1+50"], UP), {}, "same number of digits"),
         (csv("x,y", ["0+00", "0+5", "1+00", "1+50"], UP), {}, "line 3.*two or three digits"),
+        (csv("E,N,Z", ["NaN", *EAST[1:]], NORTH, UP), {}, "line 2: the first point has no position"),
         (csv("x,y", ALONG, -9999), {}, "at least two points"),
         (csv("x,y", ALONG, [*UP[:3], "lost"]), {}, 'no_data = "lost"'),
         (csv("x,y", ALONG, UP), {"columns": ["x", "z"]}, "no column 'z'.*2 'y'"),

@@ -9,7 +9,7 @@ import pytest
 from files.builders import case_keys, make_case, wire, wire_w
 from scipy.special import iv, kv
 
-from earthline import Case, InputError
+from earthline import Case, InputError, load_result
 from earthline.constants import MU0
 from earthline.files import case_schema
 from earthline.solving import solve_quietly
@@ -143,6 +143,22 @@ def test_the_usual_words_for_an_earth_wire(word):
     assert ["0 is taken as earthed ('w3')" in warning for warning in case.warnings] == [True] * (
         word in (0, "0")
     )
+
+
+def test_earthed_settles_it_with_no_warning():
+    for word, earthed in ((0, False), ("earth", False), ("G", False), (0, True), ("n", True)):
+        case = line(1, 2, 3, word, earthed=earthed)
+        assert (case.conductors[-1].earthed, case.warnings) == (earthed, ())
+    with pytest.raises(InputError, match="always earthed"):
+        line(1, "ground", earthed=False)
+
+
+def test_a_released_result_with_a_live_phase_0_opens_whole(request, tmp_path):
+    result = load_result(request.config.rootpath / "tests/files/samples/result-1-phase-0.json")
+    assert result.conductors == ("0", "1", "2", "3")
+    np.testing.assert_allclose(solve_quietly(result.case, "carson", reduce="phase").Z, result.Z, rtol=1e-9)
+    result.save(tmp_path / "again.json")
+    assert load_result(tmp_path / "again.json").case == result.case
 
 
 def test_phase_0_earths_the_wires_of_any_circuit():

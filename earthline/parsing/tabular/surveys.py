@@ -54,6 +54,12 @@ def read_survey(path: Path, spec: SurveySpec, remarks: Remarks) -> Survey:
         raise InputError(
             f"{path} has fewer than two rows with an elevation; a profile needs at least two points"
         )
+    if unplaced[0] and not layout.along:
+        raise InputError(
+            f"{path}, line {table.rows[0].line}: the first point has no position, "
+            "but distances count from it; "
+            "put it right, or delete the row"
+        )
     # A point with no elevation still lies on the path, and so counts in the distance along it.
     placed = table.only(~unplaced)
     if layout.along:
