@@ -1,75 +1,128 @@
-"""The OpenDSS objects that describe an overhead line, with OpenDSS's own defaults and unit rules."""
+"""What all OpenDSS objects share, and those that only hold data, with OpenDSS's defaults and unit rules."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Protocol, Self, TypeVar
 
 from ...parsing import limits
-from .syntax import Parameter, expand, number, words
+from ...parsing.keys import suggestion
+from .syntax import Parameter, is_yes, keyed, number, words
 
-_UNITS = ("mi", "kft", "km", "m", "ft", "in", "cm", "mm", "none")
-_UNIT_WORDS = dict.fromkeys(("meter", "meters", "metre", "metres"), "m")
-_UNIT_WORDS |= {"mile": "mi", "miles": "mi", "inch": "in", "inches": "in"}
-_RATINGS = ("normamps", "emergamps", "seasons", "ratings", "linetype", "reduce")
+METRES = {
+    "mi": 1609.344,
+    "kft": 304.8,
+    "km": 1e3,
+    "m": 1.0,
+    "ft": 0.3048,
+    "in": 0.0254,
+    "cm": 0.01,
+    "mm": 1e-3,
+}
 DEFAULT_FEET = "feet"
 """The unit of positions that are in feet only because the script gives none."""
+METRES |= {"none": 1.0, DEFAULT_FEET: METRES["ft"]}
+_UNIT_WORDS = {unit: unit for unit in METRES if unit != DEFAULT_FEET}
+_UNIT_WORDS |= dict.fromkeys(("me", "meter", "metre"), "m") | dict.fromkeys(("mil", "mile", "miles"), "mi")
+_UNIT_WORDS |= {"kf": "kft", "f": "ft", "i": "in", "c": "cm", "n": "none", "no": "none"}
+_WORDS_UNKNOWN_TO_ENGINE = {"meters": "m", "metres": "m", "inch": "in", "inches": "in"}
+RATINGS = ("normamps", "emergamps", "seasons", "ratings", "linetype")
 GMR_RATIO = 0.7788
 AC_RATIO = 1.02
+DEFAULT_RHO = 100.0
 
-Finder = Callable[[str, str], "Element"]
-"""Gives the object of a class and name, or raises ValueError."""
+Kind = TypeVar("Kind", bound="Element")
+
+
+class Scope(Protocol):
+    """What an object sees of the circuit that holds it."""
+
+    place: str
+    """The file and line of the command that is being read."""
+    solution_frequency: float
+    last_model: str
+    """The earth model of the last computation of any line."""
+
+    def get(self, kind: type[Kind], name: str) -> Kind | None:
+        """The object of this class and name, if there is one."""
+
+    def find(self, kind: type[Kind], name: str) -> Kind:
+        """The same, or else a ValueError that says why there is none."""
+
+    def refer(self, kind: type[Kind], name: str) -> Kind | None:
+        """As `get`, for a name in the script: OpenDSS makes that object the active one of its class."""
 
 
 @dataclass
 class Element:
-    """An object of a script. A fault is kept with it, so that it blocks only what depends on it."""
+    """An object of a script. Its fault and notes stay with it, and so concern only what depends on it."""
 
     kind: ClassVar[str]
     properties: ClassVar[tuple[str, ...]]
-    """In OpenDSS's order, which decides abbreviations and positional values."""
-    unused: ClassVar[tuple[str, ...]] = _RATINGS
+    """In OpenDSS's order, which decides abbreviations and positional values. Newer ones follow `like`."""
+    unused: ClassVar[frozenset[str]] = frozenset(RATINGS)
 
     name: str
-    fault: str = ""
+    fault: str = field(default="", compare=False)
+    notes: dict[str, None] = field(default_factory=dict, compare=False)
 
     def __str__(self) -> str:
         return f"{self.kind}.{self.name}"
 
-    def edit(self, parameters: Iterable[Parameter], place: str, find: Finder) -> None:
-        """Apply one line's parameters. A value with no name goes to the property after the last one."""
-        index = -1
-        for name, value, doubt in parameters:
-            key = expand(name, self.properties) if name else "".join(self.properties[index + 1 : index + 2])
+    def edit(self, parameters: Iterable[Parameter], scope: Scope) -> None:
+        """Apply one command's parameters, from left to right."""
+        for key, (name, value, doubt) in keyed(parameters, self.properties):
             try:
+                if not key and name:
+                    raise ValueError(
+                        f"there is no such property; {suggestion(name.lower(), self.properties)}"
+                    )
                 if not key:
-                    raise ValueError("there is no such property" if name else "no property is left for it")
-                index = self.properties.index(key)
+                    raise ValueError("no property is left for it; write NAME=VALUE")
                 if key in self.unused:
                     continue
                 if doubt:
                     raise ValueError(doubt)
                 if key == "like":
-                    self.copy(find(self.kind, value))
+                    other = scope.refer(type(self), value) or scope.find(type(self), value)
+                    self.make_like(other, scope)
                 else:
-                    self.assign(key, value, find)
+                    self.assign(key, value, scope)
             except ValueError as fault:
                 given = f"{name or key}={value}" if name or key else value
-                self.fault = self.fault or f"{place}: {self}: cannot read {given[:80]!r}: {fault}"
+                self.fault = self.fault or f"{scope.place}: {self}: cannot read {given[:80]!r}: {fault}"
 
-    def copy(self, other: Element) -> None:
+    def make_like(self, other: Self, scope: Scope) -> None:
         values = {key: copy.copy(value) for key, value in vars(other).items()}
         vars(self).update(values, name=self.name, fault=self.fault or other.fault)
 
-    def assign(self, key: str, value: str, find: Finder) -> None:
+    def assign(self, key: str, value: str, scope: Scope) -> None:
         raise NotImplementedError
+
+    def note(self, text: str) -> None:
+        """Keep a remark for whoever imports this object. Of very many, the first few say enough."""
+        if len(self.notes) < 5:
+            self.notes[text] = None
+
+    def unit(self, text: str) -> str:
+        word = text.lower()
+        if word in _WORDS_UNKNOWN_TO_ENGINE:
+            unit = _WORDS_UNKNOWN_TO_ENGINE[word]
+            self.note(f"{self}: {text!r} is read as {unit}; DSS C-API takes it for no unit, so write {unit}")
+            return unit
+        if word not in _UNIT_WORDS:
+            raise ValueError("OpenDSS's units are mi, kft, km, m, ft, in, cm, mm and none")
+        return _UNIT_WORDS[word]
 
 
 @dataclass
 class WireData(Element):
-    """`derived` holds the values that were filled in from their partners, and not given."""
+    """`derived` names the values that were filled in from their partners, and not given.
+
+    An edit replaces `values`, `units` and `derived` and never changes them, so a shallow copy is a snapshot.
+    """
 
     kind = "WireData"
     properties = (
@@ -79,23 +132,23 @@ class WireData(Element):
 
     values: dict[str, float] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
-    derived: set[str] = field(default_factory=set)
+    derived: frozenset[str] = field(default=frozenset(), compare=False)
 
-    def assign(self, key: str, value: str, find: Finder) -> None:
+    def assign(self, key: str, value: str, scope: Scope) -> None:
         if key.endswith("units"):
-            self.units[key] = _unit(value)
+            self.units = self.units | {key: self.unit(value)}
             partner = {"gmrunits": "radunits", "radunits": "gmrunits"}.get(key)
             if partner and self.units.get(partner, "none") == "none":
                 self.units[partner] = self.units[key]
             return
         key, amount = ("radius", number(value) / 2) if key == "diam" else (key, number(value))
-        self.values[key] = amount
-        self.derived.discard(key)
+        self.values = self.values | {key: amount}
+        self.derived -= {key}
         # Defaults come from the raw numbers, whatever their units, and only where nothing is set yet.
         for partner, ratio in _PARTNERS.get(key, {}).items():
-            if partner not in self.values:
+            if self.values.get(partner, -1) < 0:
                 self.values[partner] = amount * ratio
-                self.derived.add(partner)
+                self.derived |= {partner}
 
 
 _PARTNERS = {
@@ -104,157 +157,101 @@ _PARTNERS = {
     "radius": {"gmrac": GMR_RATIO, "capradius": 1.0},
     "gmrac": {"radius": 1 / GMR_RATIO},
 }
+_EQUIVALENT_SPACING = (
+    *("eqdistphph", "eqdistphn", "avgphaseheight", "avgneutralheight"),
+    *("avphaseheight", "avneutralheight"),  # As EPRI's manual spells them.
+)
 
 
 @dataclass
 class LineSpacing(Element):
+    """`detailed` is false for an equivalent spacing, which has mean distances in place of positions."""
+
     kind = "LineSpacing"
-    properties = ("nconds", "nphases", "x", "h", "units", "like")
+    properties = ("nconds", "nphases", "x", "h", "units", "like", "detailed", *_EQUIVALENT_SPACING)
 
     nconds: int = 3
     nphases: int = 3
-    x: list[float] = field(default_factory=list)
-    h: list[float] = field(default_factory=list)
-    unit: str = DEFAULT_FEET
+    x: tuple[float, ...] = ()
+    h: tuple[float, ...] = ()
+    position_unit: str = DEFAULT_FEET
+    detailed: bool = True
+    equivalent_key: str = ""
 
-    def assign(self, key: str, value: str, find: Finder) -> None:
+    def assign(self, key: str, value: str, scope: Scope) -> None:
         if key == "units":
-            self.unit = _unit(value)
+            self.position_unit = self.unit(value)
         elif key == "nconds":
-            self.nconds, self.unit = _count(value), DEFAULT_FEET
+            self.nconds, self.position_unit = count(value), DEFAULT_FEET
         elif key == "nphases":
-            self.nphases = _count(value)
+            self.nphases = count(value)
+        elif key == "detailed":
+            self.detailed = is_yes(value)
+        elif key in _EQUIVALENT_SPACING:
+            self.equivalent_key = key
         else:
-            setattr(self, key, [number(word) for word in words(value)])
+            items = words(value)
+            if len(items) > self.nconds:
+                self.note(f"{self} has more x or h than nconds; the last are left out, as in OpenDSS")
+            setattr(self, key, tuple(map(number, items[: self.nconds])))
 
+    def make_like(self, other: Self, scope: Scope) -> None:
+        # As with nconds, the unit goes back to feet first, which shows if a spacing is made like itself.
+        self.position_unit = DEFAULT_FEET
+        super().make_like(other, scope)
 
-@dataclass
-class Position:
-    """One conductor of a geometry. None is a value that the script has not given."""
-
-    wire: str | None = None
-    x: float | None = None
-    h: float | None = None
-    unit: str | None = None
-
-
-@dataclass
-class LineGeometry(Element):
-    """`cable` names the cable data that it uses, if any, and `note` is for whoever imports it."""
-
-    kind = "LineGeometry"
-    properties: ClassVar[tuple[str, ...]] = (
-        *("nconds", "nphases", "cond", "wire", "x", "h", "units", "normamps", "emergamps", "reduce"),
-        *("spacing", "wires", "cncable", "tscable", "cncables", "tscables", "seasons", "ratings"),
-        *("linetype", "like"),
-    )
-
-    positions: list[Position] = field(default_factory=list)
-    nphases: int | None = None
-    active: int = 0
-    last_unit: str = DEFAULT_FEET
-    cable: str = ""
-    note: str = ""
-
-    def assign(self, key: str, value: str, find: Finder) -> None:
-        if key == "nconds":
-            self.positions = [Position() for _ in range(_count(value))]
-            self.active, self.last_unit, self.cable = 0, DEFAULT_FEET, ""
-        elif key == "nphases":
-            self.nphases = _count(value)
-        elif key.startswith(("cncable", "tscable")):
-            sort = "concentric-neutral cable (CNData" if key.startswith("cn") else "tape-shield cable (TSData"
-            self.cable = self.cable or f"{sort}.{''.join(words(value)[:1])})"
-        elif not self.positions:
-            raise ValueError("nconds must come first" if self.kind != "Line" else "spacing must come first")
-        elif key == "cond":
-            if _count(value) > len(self.positions):
-                raise ValueError(f"nconds is {len(self.positions)}")
-            self.active = _count(value) - 1
-            self.positions[self.active].unit = self.positions[self.active].unit or self.last_unit
-        elif key == "units":
-            self.positions[self.active].unit = self.last_unit = _unit(value)
-        elif key == "wire":
-            self.positions[self.active].wire = value
-        elif key == "wires":
-            self._set_wires(words(value))
-        elif key == "spacing":
-            self._set_spacing(find(LineSpacing.kind, value))
-        else:
-            setattr(self.positions[self.active], key, number(value))
-
-    def copy(self, other: Element) -> None:
-        super().copy(other)
-        self.positions = [Position(**vars(position)) for position in self.positions]
-        self.active, self.last_unit = 0, DEFAULT_FEET
-
-    def _set_wires(self, names: list[str]) -> None:
-        if len(names) != len(self.positions) and not self.cable:
-            raise ValueError(f"it names {len(names)} wires for {len(self.positions)} conductors")
-        for position, name in zip(self.positions, names, strict=False):
-            position.wire = name
-        self.active = len(self.positions) - 1
-
-    def _set_spacing(self, spacing: Element) -> None:
-        assert isinstance(spacing, LineSpacing)
-        if spacing.fault:
-            raise ValueError(spacing.fault)
-        if spacing.nconds != len(self.positions):
-            raise ValueError(f"{spacing} has nconds={spacing.nconds}, not {len(self.positions)}")
-        if min(len(spacing.x), len(spacing.h)) < spacing.nconds:
-            raise ValueError(
-                f"{spacing} gives {len(spacing.x)} x and {len(spacing.h)} h for {spacing.nconds} conductors"
+    def flaw(self) -> str:
+        """Why this spacing gives no position for each of its conductors, if it does not."""
+        short = min(len(self.x), len(self.h)) < self.nconds
+        if not self.detailed or (short and self.equivalent_key):
+            sign = self.equivalent_key if self.detailed else "detailed=no"
+            return (
+                f"{self} is an equivalent spacing ({sign}), whose mean distances fix no positions; "
+                "give x and h, with detailed=yes"
             )
-        if max(len(spacing.x), len(spacing.h)) > spacing.nconds:
-            self.note = f"{spacing} has more x or h than nconds; the last are left out, as in OpenDSS"
-        for position, x, h in zip(self.positions, spacing.x, spacing.h, strict=False):
-            position.x, position.h, position.unit = x, h, spacing.unit
-        self.last_unit = spacing.unit
+        if short:
+            return (
+                f"{self} gives {len(self.x)} x and {len(self.h)} h for {self.nconds} conductors; "
+                "give nconds first, and then one of each for every conductor"
+            )
+        return ""
 
 
 @dataclass
-class Line(LineGeometry):
-    """A line matters for its soil, and is a geometry of its own if it has a spacing and wires."""
+class LineCode(Element):
+    """It has no cross-section, but a Line keeps these values of it, even if it takes a geometry next."""
 
-    kind = "Line"
+    kind = "LineCode"
     properties = (
-        *("bus1", "bus2", "linecode", "length", "phases", "r1", "x1", "r0", "x0", "c1", "c0", "rmatrix"),
-        *("xmatrix", "cmatrix", "switch", "rg", "xg", "rho", "geometry", "units", "spacing", "wires"),
-        *("earthmodel", "cncables", "tscables", "b1", "b0", "seasons", "ratings", "linetype", "normamps"),
-        *("emergamps", "faultrate", "pctperm", "repair", "basefreq", "enabled", "like"),
+        *(
+            "nphases",
+            "r1",
+            "x1",
+            "r0",
+            "x0",
+            "c1",
+            "c0",
+            "units",
+            "rmatrix",
+            "xmatrix",
+            "cmatrix",
+            "basefreq",
+        ),
+        *("normamps", "emergamps", "faultrate", "pctperm", "repair", "kron", "rg", "xg", "rho", "neutral"),
+        *("b1", "b0", "seasons", "ratings", "linetype", "like"),
     )
-    unused = tuple(set(properties) - {"rho", "geometry", "spacing", "wires", "cncables", "tscables", "like"})
+    unused = frozenset(properties) - {"nphases", "rho", "like"}
 
-    rho: float | None = None
-    geometry: str = ""
-    spaced: bool = False
+    nphases: int = 3
+    rho: float = DEFAULT_RHO
 
-    def assign(self, key: str, value: str, find: Finder) -> None:
-        if key == "rho":
-            self.rho = number(value)
-        elif key == "geometry":
-            self.geometry, self.spaced = value.lower(), False
-        elif key == "spacing":
-            self.geometry, self.spaced = "", True
-            spacing = find(LineSpacing.kind, value)
-            assert isinstance(spacing, LineSpacing)
-            if len(self.positions) != spacing.nconds:
-                self.positions = [Position() for _ in range(spacing.nconds)]
-            self.nphases = spacing.nphases
-            self._set_spacing(spacing)
-        else:
-            super().assign(key, value, find)
+    def assign(self, key: str, value: str, scope: Scope) -> None:
+        setattr(self, key, count(value) if key == "nphases" else number(value))
 
 
-def _unit(text: str) -> str:
-    unit = _UNIT_WORDS.get(text.lower(), text.lower())
-    if unit not in _UNITS:
-        raise ValueError(f"OpenDSS's units are {', '.join(_UNITS)}")
-    return unit
-
-
-def _count(text: str) -> int:
-    count = number(text)
-    if count % 1 or not 1 <= count <= limits.CONDUCTORS:
+def count(text: str) -> int:
+    """A number of conductors."""
+    amount = number(text)
+    if amount % 1 or not 1 <= amount <= limits.CONDUCTORS:
         raise ValueError(f"expected a whole number from 1 to the limit of {limits.CONDUCTORS}")
-    return int(count)
+    return int(amount)

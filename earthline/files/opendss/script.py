@@ -2,52 +2,41 @@
 
 from __future__ import annotations
 
-import fnmatch
 import itertools
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from ...errors import InputError
 from ...parsing import limits
 from ...parsing.text import find_file, read_text
-from .objects import Element, Line, LineGeometry, LineSpacing, WireData
-from .syntax import Parameter, expand, number, parameters, statements
+from .circuit import DEFAULT_FREQUENCY, Circuit
+from .line import earth_model
+from .syntax import Parameter, Variables, expand, is_yes, keyed, number, parameters, statements, words
+from .vocabulary import COMMANDS, OPTIONS
 
-_CLASSES = {kind.kind.lower(): kind for kind in (WireData, LineSpacing, LineGeometry, Line)}
-# In OpenDSS's order, which decides abbreviations. Those that mean nothing here keep others' apart.
-_COMMANDS = (
-    *("new", "edit", "more", "m", "~", "select", "reset", "compile", "set", "close", "redirect", "clear"),
-    *("buildy", "voltages", "varvalues", "cd", "batchedit", "var", "clearall"),
-)
-_OPTIONS = ("class", "object", "basefrequency", "datapath", "defaultdaily", "defaultbasefrequency")
-_FREQUENCY_KEYS = ("basefreq", "frequency")
+_SELECTING = ("select", "open", "close", "enable", "disable", "dump", "formedit")
+_SOLVING = {"calcvoltagebases", "allocateloads", "estimate", "capacity"}
+_SOLVING |= {"_solvenocontrol", "_solvedirect", "_solvepflow"}
+_REPLACING = {"reconductor": "Reconductor", "makeposseq": "MakePosSeq", "reduce": "Reduce"}
+_NOTHING = Parameter("", "")
+_MOST_UNKNOWN = 5
+
+Value = TypeVar("Value")
 
 
 class Script:
-    """The objects and the base frequency that some scripts leave defined."""
+    """Reads commands in their order, and leaves `circuit` as OpenDSS would."""
 
     def __init__(self) -> None:
-        self.elements: dict[str, dict[str, Element]] = {kind: {} for kind in _CLASSES}
-        self.frequency: float | None = None
-        self.notes: list[str] = []
-        self._default_frequency: float | None = None
-        self._cleared: dict[tuple[str, str], str] = {}
-        self._variables: dict[str, str] = {}
-        self._class = ""
-        self._active: Element | None = None
+        self.circuit = Circuit()
+        self._variables = Variables()
+        self._unknown: set[str] = set()
         self._open_files: list[Path] = []
         self._folder = Path()
-        self._files_read = self._characters = self._work = 0
-
-    def find(self, kind: str, name: str) -> Element:
-        """The object of this class and name, in any letter case."""
-        if element := self.elements[kind.lower()].get(name.lower()):
-            return element
-        if place := self._cleared.get((kind.lower(), name.lower())):
-            raise InputError(f"{kind}.{name} is removed by the Clear at {place}")
-        raise InputError(f"{kind}.{name} is not defined; if another file holds it, name that file first")
+        self._files_read = self._characters = 0
 
     def read(self, path: Path) -> None:
         """Read a script, and those that it redirects to."""
@@ -59,102 +48,126 @@ class Script:
         self._open_files.append(path.resolve())
         self._folder = path.parent
         for line_number, line in statements(text):
-            self._follow(self._substituted(parameters(line)), f"{path}, line {line_number}")
+            self.circuit.place = f"{path}, line {line_number}"
+            self._follow(parameters(line))
         self._open_files.pop()
 
-    def _substituted(self, given: Iterable[Parameter]) -> Iterator[Parameter]:
-        for parameter in given:
-            value = self._variables.get(parameter.value.lower())
-            yield parameter if value is None else parameter._replace(value=value)
-
-    def _follow(self, rest: Iterator[Parameter], place: str) -> None:
+    def _follow(self, given: Iterator[Parameter]) -> None:
+        circuit, rest = self.circuit, self._substituted(given)
         if (first := next(rest, None)) is None:
             return
         if first.name:
             # "Class.name.property=value", or more properties of the active object with no "~".
             target, _, key = first.name.rpartition(".")
-            if target:
-                self._select(target, place)
-            self._edit(itertools.chain([first._replace(name=key)], rest), place)
+            if not target or circuit.select(*self._object(target)):
+                circuit.edit(itertools.chain([first._replace(name=key)], rest))
             return
-        match command := expand(first.value, _COMMANDS):
-            case "new" | "edit" | "select":
-                if target_parameter := next(rest, None):
-                    self._select(target_parameter.value, place, create=command == "new")
-                if command != "select":
-                    self._edit(rest, place)
+        match command := expand(first.value, COMMANDS):
+            case None:
+                self._skip("command", first.value)
+            case "new" | "edit":
+                target = next(rest, _NOTHING).value
+                if target and circuit.select(*self._object(target), create=command == "new"):
+                    circuit.edit(rest)
             case "more" | "m" | "~":
-                self._edit(rest, place)
-            case "redirect" | "compile":
-                self._redirect(next(rest, Parameter("", "")).value, place, stay=command == "compile")
-            case "set":
-                self._set(rest, place)
-            case "cd":
-                self._change_folder(next(rest, Parameter("", "")).value)
+                circuit.edit(rest)
+            case "?":
+                self._select(next(rest, _NOTHING).value.rpartition(".")[0])
+            case _ if command in _SELECTING:
+                if "." in (target := next(rest, _NOTHING).value) or command == "select":
+                    self._select(target)
             case "batchedit":
-                self._batch_edit(list(rest), place)
+                circuit.batch_edit(*self._object(next(rest, _NOTHING).value), list(rest))
             case "var":
-                self._variables.update({name.lower(): value for name, value, _ in rest if name[:1] == "@"})
+                for name, value, _ in given:
+                    if name.startswith("@"):
+                        self._variables.define(name, value, circuit.place)
+            case "redirect" | "compile":
+                self._redirect(next(rest, _NOTHING).value, circuit.place, stay=command == "compile")
+            case "cd":
+                self._change_folder(next(rest, _NOTHING).value)
+            case "set":
+                self._set(rest)
+            case "solve" | "solveall":
+                self._set(rest)
+                circuit.solve()
+            case _ if command in _SOLVING:
+                circuit.build()
+            case _ if command in _REPLACING:
+                circuit.replace_lines(_REPLACING[command])
+            case "show":
+                self._show(list(rest))
             case "clear" | "clearall":
-                self._clear(place)
+                circuit.clear()
+                self._variables.values.clear()
 
-    def _select(self, target: str, place: str, *, create: bool = False) -> None:
-        kind, name = target.split(".", 1) if "." in target else (self._class, target)
-        self._class, self._active = kind.lower(), None
-        if self._class == "vsource" and name.lower() == "source":
-            self._class = "circuit"
-        if self._class not in _CLASSES:
-            return
-        known = self.elements[self._class]
-        if create and name.lower() not in known:
-            known[name.lower()] = _CLASSES[self._class](name)
-        self._active = known.get(name.lower())
-        if self._active is None and self._class != "line":
-            self.notes.append(f"{place}: {target} is not defined, so this edit of it is skipped")
+    def _substituted(self, given: Iterable[Parameter]) -> Iterator[Parameter]:
+        for name, value, doubt in given:
+            yield Parameter(name, self._variables.everywhere(value), doubt)
 
-    def _edit(self, rest: Iterable[Parameter], place: str) -> None:
-        if self._active is not None:
-            self._active.edit(rest, place, self.find)
-            self._work += 1 + len(getattr(self._active, "positions", ()))
-            limits.check_count(place, self._work, limits.SCRIPT_EDITS, "edits of conductors")
-        elif self._class == "circuit":
-            for parameter in rest:
-                if expand(parameter.name, ("bus1", "basekv", "basefreq", "frequency")) in _FREQUENCY_KEYS:
-                    self.frequency = _frequency(parameter, place)
+    def _object(self, target: str) -> tuple[str, str]:
+        """The class, or "" for the last one named, and the name."""
+        kind, name = target.split(".", 1) if "." in target else ("", target)
+        return kind, self._variables.leading(name)
 
-    def _set(self, rest: Iterable[Parameter], place: str) -> None:
-        for parameter in rest:
-            match expand(parameter.name, _OPTIONS):
-                case "defaultbasefrequency":
-                    self.frequency = self._default_frequency = _frequency(parameter, place)
-                case "basefrequency":
-                    self.frequency = _frequency(parameter, place)
+    def _select(self, target: str) -> None:
+        if target:
+            self.circuit.select(*self._object(target))
+
+    def _set(self, rest: Iterable[Parameter]) -> None:
+        circuit = self.circuit
+        for key, parameter in keyed(rest, OPTIONS):
+            match key:
+                case "":
+                    self._skip("option", parameter.name or parameter.value)
+                case "basefrequency" | "defaultbasefrequency":
+                    circuit.frequency = circuit.solution_frequency = self._value(parameter, number)
+                    if key == "defaultbasefrequency":
+                        circuit.default_frequency = circuit.frequency
+                case "frequency":
+                    circuit.solution_frequency = self._value(parameter, number)
+                case "earthmodel":
+                    circuit.default_model = self._value(parameter, earth_model)
+                case "mode":
+                    was_harmonic, circuit.harmonic_mode = circuit.harmonic_mode, parameter.value[:1] in "hH"
+                    if was_harmonic and not circuit.harmonic_mode:
+                        circuit.solution_frequency = circuit.base_frequency
+                case "harmonics":
+                    circuit.harmonics = self._value(parameter, _harmonics)
+                case "allowduplicates":
+                    circuit.allow_duplicates = is_yes(parameter.value)
                 case "datapath":
                     self._change_folder(parameter.value)
-                case "class":
-                    self._class = parameter.value.lower()
-                case "object":
-                    self._select(parameter.value, place)
+                case "class" | "type":
+                    circuit.last_class = parameter.value.lower()
+                case "object" | "element":
+                    self._select(parameter.value)
 
-    def _clear(self, place: str) -> None:
-        for kind, known in self.elements.items():
-            self._cleared.update({(kind, name): place for name in known})
-            known.clear()
-        self._class, self._active, self.frequency = "", None, self._default_frequency
-
-    def _batch_edit(self, rest: list[Parameter], place: str) -> None:
-        kind, _, pattern = rest[0].value.lower().partition(".") if rest else ("", "", "")
-        # A script's own regular expression could run for ever, so only wildcards are followed.
-        plain = re.fullmatch(r"(\^?)((?:\.\*|[\w./#-])*+)(\$?)", pattern)
-        for name, element in self.elements.get(kind, {}).items():
-            self._active = element
-            if plain is None:
-                element.fault = element.fault or f"{place}: {element}: cannot follow this BatchEdit's pattern"
-            wildcards = plain[2].replace(".*", "*").replace(".", "?") if plain else ""
-            chosen = plain and fnmatch.fnmatchcase(
-                name, f"{'*' * (not plain[1])}{wildcards}{'*' * (not plain[3])}"
+    def _show(self, rest: list[Parameter]) -> None:
+        """`Show LineConstants [frequency] [units] [rho]`, whose values go only by position."""
+        report = rest[0].value.lower() if rest else ""
+        if len(report) > 1 and "lineconstants".startswith(report):
+            default = self.circuit.default_frequency or DEFAULT_FREQUENCY
+            frequency = self._value(rest[1], number) if len(rest) > 1 else default
+            self.circuit.show_line_constants(
+                frequency, self._value(rest[3], number) if len(rest) > 3 else None
             )
-            self._edit(rest[1:] if chosen else (), place)
+
+    def _value(self, parameter: Parameter, parse: Callable[[str], Value]) -> Value:
+        try:
+            if parameter.doubt:
+                raise ValueError(parameter.doubt)
+            return parse(parameter.value)
+        except ValueError as fault:
+            given = f"{parameter.name}={parameter.value}".removeprefix("=")
+            raise InputError(f"{self.circuit.place}: cannot read {given[:80]}: {fault}") from None
+
+    def _skip(self, what: str, word: str) -> None:
+        if word.lower() not in self._unknown and len(self._unknown) < _MOST_UNKNOWN:
+            self._unknown.add(word.lower())
+            self.circuit.notes.append(
+                f"{self.circuit.place}: the {what} {word[:80]!r} is unknown, and is skipped"
+            )
 
     def _change_folder(self, name: str) -> None:
         """Move to another folder, unless it is one of the machine that the script was written on."""
@@ -184,15 +197,12 @@ class Script:
                 faults.append(fault)
                 continue
             if candidate in tails:
-                self.notes.append(f"{place}: {name} is not on this machine, so {path} is read in its place")
+                self.circuit.notes.append(
+                    f"{place}: {name} is not on this machine, so {path} is read in its place"
+                )
             return path
         raise InputError(f"{place}: cannot follow the redirect: {faults[0]}")
 
 
-def _frequency(parameter: Parameter, place: str) -> float:
-    try:
-        if parameter.doubt:
-            raise ValueError(parameter.doubt)
-        return number(parameter.value)
-    except ValueError as fault:
-        raise InputError(f"{place}: cannot read {parameter.name}={parameter.value[:80]}: {fault}") from None
+def _harmonics(text: str) -> list[float] | None:
+    return None if text.lower() == "all" else [number(word) for word in words(text)]

@@ -17,16 +17,6 @@ SPACING = "New LineSpacing.s nconds=2 nphases=1 x=[0 1] h=[10, 8] units=m\n"
 CABLE = "New CNData.xlpe k=13\nNew LineGeometry.ug nconds=1 nphases=1 cond=1 cncable=xlpe x=0 h=-4\n"
 
 
-@pytest.fixture
-def script(tmp_path):
-    def write(content, name="main.dss"):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return write
-
-
 def phase_values(case):
     return solve_quietly(case, "carson-simplified", reduce="phase")
 
@@ -49,6 +39,7 @@ SPELLINGS = {
     "variables": "var @top=10\n" + PLAIN.replace("h=10", "h=@top"),
     "batch edit": PLAIN.replace("=0.2", "=9") + "BatchEdit WireData..* rac=0.2\nBatchEdit WireData.^z rac=5",
     "after a clear": PLAIN.replace("Radius", "capradius=30 Radius") + "Clear\n" + PLAIN,
+    "a line before its geometry": f"New Line.l geometry=g\nSolve\n{POLE}Solve\n{WIRE}",
     "among others": f"{PLAIN}New Load.house kW=3\n~ h=2\n{CABLE}New WireData.bad rac=oops\nSolve",
     **{
         f"a line of {length}": f"{PLAIN}New Line.l geometry=g length={length}"
@@ -116,16 +107,17 @@ def test_phases_go_by_cond_number_whatever_reduce_says(script):
         "Set DefaultBaseFrequency=50\nClear",
         "set defaultbasefreq=50",
         "Set basefreq=50",
-        "New Circuit.c\n~ basefreq=50",
+        "Solve mode=snap basefreq=50",
+        "var @f=25\nSet terminal=1 (@f 2 *)",
     ],
 )
 def test_the_base_frequency_and_a_lines_soil(script, start):
-    case = import_opendss(script(f"{start}\n{PLAIN}New Line.l geometry=G rho=250\nSet frequency=300"))
+    case = import_opendss(script(f"{start}\n{PLAIN}New Line.l geometry=G rho=250 earthmodel=carson"))
     assert (case.frequencies, case.ground.layers[0].soil.resistivity, case.warnings) == ((50,), 250, ())
 
 
 def test_lines_that_disagree_on_the_soil_are_told_unless_it_is_given(script):
-    path = script(PLAIN + "New Line.l geometry=g rho=250\nNew Line.m geometry=g")
+    path = script(PLAIN + "Set EarthModel=Carson\nNew Line.l geometry=g rho=250\nNew Line.m geometry=g")
     assert any("from 100 to 250" in warning for warning in import_opendss(path).warnings)
     given = import_opendss(path, frequency="50 Hz", resistivity="30 ohm-m")
     assert (given.ground.layers[0].soil.resistivity, given.warnings) == (30, ())
@@ -189,7 +181,18 @@ def test_no_command_is_run(script, tmp_path):
         (PLAIN + "~ like=nothing", "LineGeometry.nothing is not defined"),
         (f"{WIRE}{SPACING}{HEAD} spacing=s wires=[w]", "1 wires for 2"),
         (f"{WIRE}{SPACING.replace(', 8', '')}{HEAD} spacing=s wires=[w w]", "2 x and 1 h"),
-        (PLAIN + "BatchEdit WireData.(a|w) rac=1", "BatchEdit"),
+        (PLAIN + "BatchEdit WireData.(a|w rac=1", "BatchEdit's pattern .* simplify it"),
+        (PLAIN + r"BatchEdit WireData.(w)\1 rac=1", r"\\1 is not supported"),
+        (PLAIN + "BatchEdit WireData..* rac=1 where normamps>3", "where clause"),
+        (PLAIN + "BatchEdit WireData.(w{900}){900} rac=1", "BatchEdit's pattern"),
+        (PLAIN.replace("h=8", "h=@top"), "the variable @top"),
+        ("var @a=a\n" + "var @a=@a.xxxxxxxxxx\n" * 9999, "characters .* too many"),
+        (PLAIN.replace("x=1 ", "x=1,, "), "stray comma"),
+        (f"{WIRE}{SPACING.replace('1] ', '1] , ')}{HEAD} spacing=s wires=[w w]", "stray comma"),
+        (f"{WIRE}{SPACING.replace('0 1', '0|1')}{HEAD} spacing=s wires=[w w]", "ends an array"),
+        (PLAIN + "New Line.l geometry=g sag=3", "Line.l: cannot read 'sag=3': there is no such property"),
+        (PLAIN + "New Line.l geometry=g earthmodel=pollaczek", "earth models are"),
+        (PLAIN + "New Line.l geometry=g\nLineGeometry.g.reduce=no", "changed too late"),
         (PLAIN + OTHER + CABLE, "3 geometries; choose one with --geometry NAME:\n  g\n  other\n  ug"),
         (WIRE, "no LineGeometry"),
         ("Redirect absent.dss", "line 1: cannot follow the redirect.*absent.dss"),
