@@ -9,12 +9,19 @@ import numpy as np
 import typer
 
 from ..errors import InputError
-from ..files.exports import opendss_linecode, pandapower_type, power_frequency, touchstone
+from ..files.exports import (
+    opendss_linecode,
+    pandapower_type,
+    power_frequency,
+    refuse_zero_frequency,
+    touchstone,
+)
+from ..files.phases import with_kept, with_neutrals_earthed
 from ..method import DEFAULT_RTOL
 from ..solving import solve_quietly
 from ..units import parse_quantity
 from . import options
-from .common import check_output, emit, load_at, progress, warn
+from .common import check_output, emit, listed, load_at, progress, warn
 
 
 class Target(StrEnum):
@@ -35,15 +42,27 @@ def command(
     length: Annotated[str | None, typer.Option(help="touchstone: the line's; by default 1km.")] = None,
     impedance: Annotated[str | None, typer.Option(help="touchstone: the ports'; by default 50 ohm.")] = None,
     unreduced: Annotated[
-        bool, typer.Option("--unreduced", help="touchstone: ports for each conductor, not each phase.")
+        bool, typer.Option("--unreduced", help="opendss, touchstone: each conductor, not each phase.")
     ] = False,
     output: options.Output = None,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="opendss: an earthed conductor to keep as a row, such as a neutral."
+        ),
+    ] = None,
+    dc: Annotated[bool, typer.Option("--dc", help="touchstone: add a point at 0 Hz.")] = False,
 ) -> None:
     """Solve a case, and write an OpenDSS LineCode, a pandapower standard type or a Touchstone file."""
     given: dict[Target, dict[str, object]] = {
-        Target.opendss: {"name": name},
+        Target.opendss: {"name": name, "keep": keep or None, "unreduced": unreduced or None},
         Target.pandapower: {"circuit": circuit, "max-current": max_current},
-        Target.touchstone: {"length": length, "impedance": impedance, "unreduced": unreduced or None},
+        Target.touchstone: {
+            "length": length,
+            "impedance": impedance,
+            "unreduced": unreduced or None,
+            "dc": dc or None,
+        },
     }
     _refuse_others(to, given)
     check_output(output, [case])
@@ -55,17 +74,23 @@ def command(
     ):
         if value is not None:
             parse_quantity(value, kind, field, positive=True)
-    loaded = load_at(case, frequency)
+    starts = [value.partition(":")[0] for value in listed(frequency)]
+    refuse_zero_frequency(starts, offers_dc=to is Target.touchstone)
+    loaded, kept = load_at(case, frequency), listed(keep)
+    with_kept(loaded, kept)
     if to is not Target.touchstone:
         index, notes = power_frequency(np.array(loaded.frequencies))
         loaded = loaded.with_frequencies([loaded.frequencies[index]])
         warn(notes)
-    reduce = "sequence" if to is Target.pandapower else None if unreduced else "phase"
+    reduce = None if unreduced or kept else "phase"
+    if to is Target.pandapower:
+        reduce, (loaded, notes) = "sequence", with_neutrals_earthed(loaded)
+        warn(notes)
     with progress() as report:
         result = solve_quietly(loaded, method, rtol=rtol, reduce=reduce, progress=report)
     warn(result.warnings)
     if to is Target.opendss:
-        emit(opendss_linecode(result, name), output)
+        emit(opendss_linecode(result, name, keep=kept, unreduced=unreduced), output)
     elif to is Target.pandapower:
         emit(json.dumps(pandapower_type(result, circuit=circuit, max_current=max_current), indent=1), output)
     else:
@@ -74,11 +99,12 @@ def command(
             warn(["no --length is given, so the line is 1 km long"])
         if output and output.suffix.lower() != suffix:
             warn([f"readers count the ports from the file's ending, so name it {output.stem}{suffix}"])
-        emit(touchstone(result, length or "1 km", impedance=impedance or 50.0), output)
+        emit(touchstone(result, length or "1 km", impedance=impedance or 50.0, dc=dc), output)
 
 
 def _refuse_others(chosen: Target, given: Mapping[Target, Mapping[str, object]]) -> None:
-    for target, values in given.items():
+    for values in given.values():
         for option, value in values.items():
-            if value is not None and target is not chosen:
-                raise InputError(f"--{option} applies only to --to {target}")
+            if value is not None and option not in given[chosen]:
+                targets = " or ".join(target for target in given if option in given[target])
+                raise InputError(f"--{option} applies only to --to {targets}; leave it out")

@@ -4,48 +4,80 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..accuracy import NOT_CONVERGED
 from ..arrays import ComplexArray, RealArray
-from ..constants import MU0
 from ..errors import InputError
+from ..model.conductor import Conductor, Datasheet
+from ..reduction import Reduction
 from ..result import Result
 from ..solving import emit_warnings
 from ..units import parse_quantity
 from ..version import VERSION
+from .opendss.harmonics import fit_earth_return
+from .phases import in_customary_order, with_kept, with_neutrals_earthed
 
 _POWER_FREQUENCIES = (50.0, 60.0)
 _PER_KM = 1e3
 _PAIRS_PER_LINE = 4
+# In Ω/m: it stands for a perfect conductor's, which Kron reduction could not invert.
+_LEAST_RESISTANCE = 1e-18
 
 
-def opendss_linecode(result: Result, name: str | None = None, *, frequency: float | str | None = None) -> str:
-    """An OpenDSS LineCode of the phase matrices, per kilometre, at one of the result's frequencies."""
-    phases = _phases(result)
-    index, notes = _one_frequency(phases, frequency)
-    hertz, case = float(phases.frequency[index]), phases.case
+def opendss_linecode(
+    result: Result,
+    name: str | None = None,
+    *,
+    frequency: float | str | None = None,
+    keep: Iterable[str] = (),
+    unreduced: bool = False,
+) -> str:
+    """An OpenDSS LineCode of the phase matrices, per kilometre, with the phases in their customary order.
+
+    Its `rg` and `xg` are fitted to the harmonics up to the 13th, and a comment states the error that remains.
+    Unless the result holds those harmonics, its case is solved at them, by the same method.
+
+    Args:
+        result: With a row for each conductor or for each phase.
+        name: The LineCode's. By default the case's.
+        frequency: One of the result's, in Hz or as text with a unit. By default that nearest 50 or 60 Hz.
+        keep: Earthed conductors that get a row after the phases, such as a neutral. By default none does.
+        unreduced: Whether to write a row for each conductor, in the case's order. By default not.
+    """
+    names = [keep] if isinstance(keep, str) else list(keep)
+
+    def rows_of(solved: Result) -> Result:
+        return _linecode_rows(solved, names, unreduced)
+
+    rows = rows_of(result)
+    index, notes = _one_frequency(rows, frequency)
+    hertz, case = float(rows.frequency[index]), rows.case
     omega = 2 * math.pi * hertz
-    if np.abs(phases.G[index]).max() > 1e-3 * omega * np.abs(phases.C[index]).max():
+    if np.abs(rows.G[index]).max() > 1e-3 * omega * np.abs(rows.C[index]).max():
         notes.append("a LineCode has no conductance, so G is left out")
-    emit_warnings(notes)
-    # OpenDSS moves a LineCode to other frequencies with these terms of Carson's simplified formula.
-    earth = "rg=0 xg=0"
-    if case and case.ground:
-        rho = case.ground.layers[0].soil.resistivity
-        reactance = omega * MU0 / (2 * math.pi) * math.log(658.5 * math.sqrt(rho / hertz))
-        earth = f"rg={omega * MU0 / 8 * _PER_KM:.10g} xg={reactance * _PER_KM:.10g} rho={rho:.10g}"
+    if any(
+        np.abs(matrix - matrix.T).max() > 1e-3 * np.abs(matrix).max()
+        for matrix in (rows.Z[index], rows.C[index])
+    ):
+        notes.append("a LineCode is symmetric, but this result is not: its lower triangles are written")
+    fit = fit_earth_return(rows, index, rows_of)
+    marks = _convergence_marks(rows)
+    emit_warnings([*marks, *notes, *([fit.statement] if fit.doubtful else [])])
     label = re.sub(r"[^A-Za-z0-9_#-]", "_", name or (case.name if case else "line"))
     lines = [
-        _comment(_origin(phases)),
-        _comment(f"Rows: {', '.join(phases.conductors)}. Ohm/km, and the Maxwell matrix in nF/km."),
-        f"New LineCode.{label} nphases={len(phases.conductors)} basefreq={hertz:.12g} units=km",
-        f"~ rmatrix={_triangle(phases.R[index] * _PER_KM)}",
-        f"~ xmatrix={_triangle(phases.L[index] * omega * _PER_KM)}",
-        f"~ cmatrix={_triangle(phases.C[index] * 1e9 * _PER_KM)}",
-        f"~ {earth}",
+        *map(_comment, [_origin(rows), *marks]),
+        _comment(f"Rows: {', '.join(rows.conductors)}. Ohm/km, and the Maxwell matrix in nF/km."),
+        _comment(f"{fit.statement}."),
+        f"New LineCode.{label} nphases={len(rows.conductors)} basefreq={hertz:.12g} units=km",
+        f"~ rmatrix={_triangle(rows.R[index] * _PER_KM)}",
+        f"~ xmatrix={_triangle(rows.L[index] * omega * _PER_KM)}",
+        f"~ cmatrix={_triangle(rows.C[index] * 1e9 * _PER_KM)}",
+        f"~ rg={fit.rg * _PER_KM:.10g} xg={fit.xg * _PER_KM:.10g} rho={fit.rho:.10g}",
     ]
     return "\n".join(lines) + "\n"
 
@@ -59,8 +91,19 @@ def pandapower_type(
 ) -> dict[str, Any]:
     """The data of `pandapower.create_std_type` for one ideally transposed three-phase circuit.
 
-    A cross-section does not say what current a line may carry: without `max_current`, `max_i_ka` is None.
+    Its `f_hz` is the frequency that the network must have: pandapower does not check that.
+
+    Args:
+        result: With a row for each conductor or for each sequence. A kept neutral is Kron-reduced.
+        frequency: One of the result's, in Hz or as text with a unit. By default that nearest 50 or 60 Hz.
+        circuit: The circuit's number. By default the first.
+        max_current: The rating, in A or as text with a unit. A cross-section does not give it, so by
+            default `max_i_ka` is None.
     """
+    earthed: list[str] = []
+    if result.case and result.reduction is None:
+        case, earthed = with_neutrals_earthed(result.case)
+        result = replace(result, case=case)
     sequence = result.reduce("sequence")
     index, notes = _one_frequency(sequence, frequency)
     rows = [row for row in sequence.case.rows if not row.earthed] if sequence.case else []
@@ -79,7 +122,7 @@ def pandapower_type(
         notes.append("max_i_ka is null, so pandapower gives no loading in percent; give --max-current")
     else:
         rating = parse_quantity(max_current, "current", "max-current", positive=True) / 1e3
-    emit_warnings(notes)
+    emit_warnings([*_convergence_marks(sequence), *earthed, *notes])
     data: dict[str, Any] = {}
     zero = 3 * circuits.index(chosen)
     for mark, row in (("", zero + 1), ("0", zero)):
@@ -89,26 +132,46 @@ def pandapower_type(
         data[f"c{mark}_nf_per_km"] = float(sequence.C[index, row, row] * 1e9 * _PER_KM)
         data[f"g{mark}_us_per_km"] = float(sequence.G[index, row, row] * 1e6 * _PER_KM)
     cable = any(row.buried or row.inside for row in rows if row.circuit == chosen)
-    return data | {"max_i_ka": rating, "type": "cs" if cable else "ol"}
+    data |= {"max_i_ka": rating, "type": "cs" if cable else "ol", "f_hz": float(sequence.frequency[index])}
+    return data | ({"converged": False} if sequence.converged is False else {})
 
 
-def touchstone(result: Result, length: float | str, *, impedance: float | str = 50.0) -> str:
-    """A Touchstone 1 file of a length of line, as S-parameters against `impedance` ohms.
+def touchstone(
+    result: Result, length: float | str, *, impedance: float | str = 50.0, dc: bool = False
+) -> str:
+    """A Touchstone 1 file of a length of line, as S-parameters at each of the result's frequencies.
 
-    Its ports are the result's rows at the sending end, then its rows at the receiving end.
+    Args:
+        result: Its n rows are ports 1 to n at the sending end, and n + 1 to 2n at the receiving end.
+            Phases are put in their customary order.
+        length: The line's, in m or as text with a unit.
+        impedance: The ports' reference, in Ω or as text with a unit. By default 50 Ω.
+        dc: Whether to begin with a point at 0 Hz, from the conductors' DC resistance. By default not.
     """
     from ..lines import nodal_admittance
+    from ..lines.arguments import check_result
 
     metres = parse_quantity(length, "length", "length", positive=True)
     ohms = parse_quantity(impedance, "resistance", "impedance", positive=True)
-    scaled = ohms * nodal_admittance(result, metres)
+    check_result(result)
+    ordered = in_customary_order(result)
+    scaled = ohms * nodal_admittance(ordered, metres)
     identity = np.eye(scaled.shape[-1])
     scattering = np.linalg.solve(identity + scaled, identity - scaled)
-    ports = [f"{name} {end}" for end in ("sending", "receiving") for name in result.conductors]
-    lines = [_comment(f"{_origin(result)} Length {metres:.12g} m."), f"# Hz S RI R {ohms:.12g}"]
+    frequencies, indices = np.unique(result.frequency, return_index=True)
+    records = list(zip(frequencies, scattering[indices], strict=True))
+    if dc:
+        records.insert(0, (0.0, _series_scattering(_dc_resistance(ordered) * metres / ohms)))
+    marks = _convergence_marks(result)
+    emit_warnings(marks)
+    ports = [f"{name} {end}" for end in ("sending", "receiving") for name in ordered.conductors]
+    lines = [
+        *map(_comment, [f"{_origin(result)} Length {metres:.12g} m.", *marks]),
+        f"# Hz S RI R {ohms:.12g}",
+    ]
     lines += [_comment(f"Port[{number}] = {port}") for number, port in enumerate(ports, 1)]
-    for hertz, index in zip(*np.unique(result.frequency, return_index=True), strict=True):
-        first, *others = _record(scattering[index])
+    for hertz, matrix in records:
+        first, *others = _record(matrix)
         lines += [f"{float(hertz)!r} {first}", *(f"  {line}" for line in others)]
     return "\n".join(lines) + "\n"
 
@@ -121,9 +184,28 @@ def power_frequency(frequencies: RealArray) -> tuple[int, list[str]]:
     return index, [note] if len(frequencies) > 1 else []
 
 
+def refuse_zero_frequency(values: Iterable[float | str], *, offers_dc: bool) -> None:
+    """Raise InputError, with what to do instead, if one of these frequencies is 0."""
+    for value in values:
+        try:
+            hertz = (
+                0.0 if str(value).strip().lower() == "dc" else parse_quantity(value, "frequency", "frequency")
+            )
+        except InputError:
+            continue
+        if hertz == 0:
+            advice = "give the network's, such as 50; only --to touchstone has a DC point, with --dc"
+            if offers_dc:
+                advice = "leave it out, and add --dc for a point at 0 Hz"
+            raise InputError(
+                f"frequency: no method solves at 0 Hz, where the earth's L is infinite; {advice}"
+            )
+
+
 def _one_frequency(result: Result, frequency: float | str | None) -> tuple[int, list[str]]:
     if frequency is None:
         return power_frequency(result.frequency)
+    refuse_zero_frequency([frequency], offers_dc=False)
     hertz = parse_quantity(frequency, "frequency", "frequency", positive=True)
     matches = np.flatnonzero(np.isclose(result.frequency, hertz, rtol=1e-9, atol=0))
     if not matches.size:
@@ -131,12 +213,58 @@ def _one_frequency(result: Result, frequency: float | str | None) -> tuple[int, 
     return int(matches[0]), []
 
 
-def _phases(result: Result) -> Result:
-    return result if result.case is None and result.reduction is None else result.reduce("phase")
+def _linecode_rows(result: Result, keep: list[str], unreduced: bool) -> Result:
+    if not (keep or unreduced):
+        given = result.case is None and result.reduction is None
+        return result if given else in_customary_order(result.reduce("phase"))
+    if result.reduction:
+        raise InputError("this result is reduced already, so no conductor can be kept; pass the original")
+    if unreduced:
+        return result
+    if result.case is None:
+        raise InputError("keep: this result has no case, so all its rows are written; leave keep out")
+    return in_customary_order(replace(result, case=with_kept(result.case, keep)).reduce("phase"), last=keep)
+
+
+def _dc_resistance(result: Result) -> RealArray:
+    """In Ω/m, for the result's rows. At 0 Hz the return current spreads so far that the earth has none."""
+    case = result.case
+    if case is None:
+        raise InputError("dc: this result has no case to give the conductors' DC resistance; leave dc out")
+
+    def own(conductor: Conductor) -> float:
+        material = conductor.material
+        if isinstance(material, Datasheet):
+            return max(material.resistance, _LEAST_RESISTANCE)
+        return 1 / (material.conductivity * conductor.shape.area)
+
+    shared = own(case.conductor(case.reference)) if case.reference else 0.0
+    reduction = Reduction.of(case, result.reduction)
+    order = [reduction.names.index(name) for name in result.conductors]
+    return np.real(reduction.series(np.diag([own(row) for row in case.rows]) + shared))[np.ix_(order, order)]
+
+
+def _series_scattering(impedance: RealArray) -> ComplexArray:
+    """S of a series impedance matrix that is given in units of the ports' reference."""
+    identity = np.eye(len(impedance))
+    through = 2 * np.linalg.inv(impedance + 2 * identity)
+    reflected = impedance @ through / 2
+    return np.block([[reflected, through], [through, reflected]]).astype(complex)
+
+
+def _convergence_marks(result: Result) -> list[str]:
+    if result.converged is not False:
+        return []
+    errors = [errors.max() for errors in (result.error, result.shunt_error) if errors is not None]
+    target = f" to rtol = {result.rtol:g}" if result.rtol else ""
+    size = f", with an estimated error of up to {max(errors):.1e}" if errors else ""
+    return [f"the exported values have {NOT_CONVERGED}{target}{size}"]
 
 
 def _origin(result: Result) -> str:
-    return f"{result.case.name if result.case else 'A line'} by {result.method}, from Earthline {VERSION}."
+    """Readers take some first words of a comment, such as "gamma", for keywords; so no name comes first."""
+    subject = f"Case {result.case.name}" if result.case else "A line"
+    return f"{subject} by {result.method}, from Earthline {VERSION}."
 
 
 def _comment(text: str) -> str:

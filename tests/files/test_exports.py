@@ -2,17 +2,20 @@
 
 import json
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import opendssdirect
 import pandapower
+import pandapower.shortcircuit
 import pytest
 import skrf
-from files.builders import make_case, three_phases, wire, wire_w
+from files.builders import case_keys, make_case, three_phases, wire, wire_w
+from files.opendss import engine as opendss
 from scipy.linalg import expm
 
-from earthline import EarthlineWarning, InputError, solve
-from earthline.files import opendss_linecode, pandapower_type, touchstone
+from earthline import Case, EarthlineWarning, InputError, Result, cli, solve
+from earthline.files import opendss_linecode, pandapower_type, save_case, touchstone
 
 
 @pytest.mark.parametrize("hertz", [50, 60])
@@ -98,3 +101,153 @@ def test_scikit_rf_reads_the_touchstone_file(tmp_path, count):
         sending = np.vstack([impedances[:count], currents[:count]])
         receiving = np.vstack([impedances[count:], -currents[count:]])
         np.testing.assert_allclose(chain @ sending, receiving, rtol=1e-7, atol=1e-7)
+
+
+def in_opendss(code):
+    engine = opendss.start()
+    engine.Text.Commands(f"Set DefaultBaseFrequency=50\nNew Circuit.c\n{code}")
+    engine.Text.Command("New Line.l bus1=sourcebus bus2=b linecode=case units=km")
+    opendss.build(engine)
+    return opendss.read_line(engine, "l")
+
+
+def in_scikit_rf(tmp_path, text, ports):
+    path = tmp_path / f"line.s{ports}p"
+    path.write_text(text, encoding="ascii")
+    return skrf.Network(str(path))
+
+
+@pytest.mark.parametrize(
+    "phases",
+    [
+        *("R Y B", "r y b n", "Y B", "Red Yellow Blue", "R W B", "U V W N", "R S T N", "L1 L2 L3 PEN"),
+        *("brown black grey", "1 2 3 4 5 6 7 8 9 10", "R1 Y1 B1 R2 Y2 B2", "a b c d e f g h i j k l m n o"),
+    ],
+)
+def test_phases_go_out_in_their_customary_order(tmp_path, phases):
+    names = phases.split()
+    wires = [wire_w(f"w{k}", x=k + 0.1 * k * k, phase=name) for k, name in enumerate(names)]
+    result = solve(make_case(*wires), "carson")
+    # The wires stand in the customary order, so the rows must be those of the unreduced matrices.
+    line = in_opendss(opendss_linecode(result))
+    np.testing.assert_allclose(line.Z, result.Z[0], rtol=1e-7)
+    np.testing.assert_allclose(line.C, result.C[0], rtol=1e-4)
+    network, unreduced = (
+        in_scikit_rf(tmp_path, touchstone(one, 1000), 2 * len(names))
+        for one in (result.reduce("phase"), result)
+    )
+    assert network.port_names[: len(names)] == [f"{name} sending" for name in names]
+    np.testing.assert_allclose(network.s, unreduced.s, atol=1e-12)
+    assert list(result.reduce("phase").conductors) == sorted(names)
+
+
+def test_each_circuit_has_its_own_order():
+    wires = [wire_w(f"w{k}", x=k * k, phase=name, circuit=1 + k // 3) for k, name in enumerate("RYBRYB")]
+    result = solve(make_case(*wires), "carson")
+    np.testing.assert_allclose(in_opendss(opendss_linecode(result)).Z, result.Z[0], rtol=1e-7)
+
+
+def test_an_earthed_neutral_is_kept_while_an_earth_wire_is_eliminated():
+    result = solve(make_case(*three_phases(), wire_w("N0", x=1, y=8, phase="ground")), "carson")
+    Z, kept = result.Z[0], [0, 1, 2, 4]
+    kron = Z[np.ix_(kept, kept)] - np.outer(Z[kept, 3], Z[3, kept]) / Z[3, 3]
+    np.testing.assert_allclose(in_opendss(opendss_linecode(result, keep=["N0"])).Z, kron, rtol=1e-7)
+    np.testing.assert_allclose(in_opendss(opendss_linecode(result, unreduced=True)).Z, Z, rtol=1e-7)
+    with pytest.raises(InputError, match="no earthed conductor 'a'"):
+        opendss_linecode(result, keep=["a"])
+    with pytest.raises(InputError, match="reduced already"):
+        opendss_linecode(result.reduce("phase"), keep=["N0"])
+
+
+def test_pandapower_gets_a_kept_neutral_eliminated():
+    earthed = three_phases()
+    kept = solve(make_case(*earthed[:3], earthed[3] | {"phase": "N"}), "carson")
+    with pytest.warns(EarthlineWarning, match="N is taken as earthed"):
+        data = pandapower_type(kept, max_current=1)
+    assert data == pytest.approx(pandapower_type(solve(make_case(*earthed), "carson"), max_current=1))
+
+
+def test_pandapower_finds_an_earth_fault_by_the_manuals_recipe():
+    result = solve(make_case(*three_phases(), frequencies=[60]), "carson")
+    data = pandapower_type(result, max_current=500)
+    net = pandapower.create_empty_network(f_hz=data["f_hz"])
+    pandapower.create_std_type(net, data, "ours")
+    near, far = (pandapower.create_bus(net, vn_kv=20) for _ in range(2))
+    stiff = {"s_sc_min_mva": 1e9, "rx_min": 0.1, "x0x_min": 1, "r0x0_min": 0.1, "x0x_max": 1, "r0x0_max": 0.1}
+    pandapower.create_ext_grid(net, near, s_sc_max_mva=1e9, rx_max=0.1, **stiff)
+    pandapower.create_line(net, near, far, 2, "ours", endtemp_degree=20)
+    pandapower.shortcircuit.calc_sc(net, fault="1ph", case="min")
+    # The loop of a fault to earth, (Z0 + 2·Z1)/3, is the mean self impedance.
+    loop = 2000 * np.trace(result.reduce("phase").Z[0]) / 3
+    assert data["f_hz"] == 60
+    assert net.res_bus_sc.ikss_ka[far] == pytest.approx(20 / np.sqrt(3) / abs(loop), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "name", ["gamma", "Gamma line 2", "port impedance", "Port[1] = x", "modal data exported"]
+)
+def test_no_name_is_taken_for_a_keyword_of_touchstone(tmp_path, name):
+    named, plain = (solve(Case.from_dict(case_keys(), name=one), "carson") for one in (name, "plain"))
+    network, expected = (in_scikit_rf(tmp_path, touchstone(one, 1000), 2) for one in (named, plain))
+    assert network == expected
+    assert network.port_names == ["a sending", "a receiving"]
+
+
+def test_the_dc_point_is_a_plain_resistor(tmp_path):
+    case = make_case(wire_w("a1", phase="a"), wire("a2", x=1, phase="a"), wire_w("g", y=12, phase="ground"))
+    network = in_scikit_rf(tmp_path, touchstone(solve(case, "exact", reduce="phase"), "10 km", dc=True), 2)
+    ohms = 1e4 / (1 / 2e-4 + 5.8e7 * np.pi * 1e-4)
+    assert list(network.f) == [0, 50]
+    np.testing.assert_allclose(network.s[0], np.array([[ohms, 100], [100, ohms]]) / (ohms + 100), rtol=1e-12)
+
+
+@pytest.mark.parametrize("reduce", [None, "phase", "sequence"])
+@pytest.mark.parametrize("earth", [True, False])
+def test_the_dc_point_is_the_limit_of_low_frequencies(tmp_path, reduce, earth):
+    wires = [wire(name, x=k, radius=0.002 * (k + 1)) for k, name in enumerate("RYB")]
+    keys = case_keys(*wires, wire("n", x=5, inner_radius=0.009, phase="ground"), frequencies=[1e-3])
+    if not earth:
+        keys = {"frequencies": [1e-3], "conductor": keys["conductor"], "reference": "n"}
+    result = solve(Case.from_dict(keys), "exact", reduce=reduce)
+    network = in_scikit_rf(tmp_path, touchstone(result, 1000, dc=True), 2 * len(result.conductors))
+    np.testing.assert_allclose(network.s[0], network.s[1], atol=1e-6)
+
+
+def test_a_dc_point_needs_a_case():
+    with pytest.raises(InputError, match="no case"):
+        touchstone(Result.from_matrices([50], [[[1e-4 + 1e-3j]]], [[[1e-9j]]]), 1000, dc=True)
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "said"),
+    [
+        ("--to touchstone -f 0,50", 2, "add --dc"),
+        ("--to touchstone -f 0Hz:1kHz:5", 2, "add --dc"),
+        ("--to opendss -f 0", 2, "such as 50"),
+        ("--to opendss --dc", 2, "only to --to touchstone"),
+        ("--to pandapower --unreduced", 2, "only to --to opendss or touchstone"),
+        ("--to opendss --keep m", 2, "no earthed conductor 'm'"),
+        ("--to opendss --keep n", 0, "Rows: a, b, c, n."),
+        ("--to opendss --unreduced", 0, "nphases=4"),
+        ("--to touchstone --dc", 0, "\n0.0 "),
+    ],
+)
+def test_the_commands_options(tmp_path, capsys, options, status, said):
+    save_case(make_case(*three_phases()), tmp_path / "line.toml")
+    assert cli.run(["export", str(tmp_path / "line.toml"), "-m", "carson", *options.split()]) == status
+    assert said in capsys.readouterr()[bool(status)]
+
+
+@pytest.mark.parametrize(
+    ("export", "mark"),
+    [
+        (opendss_linecode, "! the exported values have not converged"),
+        (lambda result: touchstone(result, 1000), "! the exported values have not converged"),
+        (lambda result: json.dumps(pandapower_type(result, max_current=1)), '"converged": false'),
+    ],
+)
+def test_a_result_that_did_not_converge_is_marked(export, mark):
+    result = solve(make_case(*three_phases()), "carson")
+    assert "converged" not in export(result)
+    with pytest.warns(EarthlineWarning, match="not converged"):
+        assert mark in export(replace(result, converged=False))
