@@ -210,8 +210,10 @@ def test_the_formulas_need_no_heavy_library():
         "shapely",
         "skfem",
     ]
+    # In older versions of SciPy, scipy.special itself loads scipy.linalg.
     code = (
-        f"import sys, earthline.analytic.methods; print(*[name for name in {heavy} if name in sys.modules])"
+        "import sys, scipy.special; before = set(sys.modules); import earthline.analytic.methods; "
+        f"print(*[name for name in {heavy} if name in set(sys.modules) - before])"
     )
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

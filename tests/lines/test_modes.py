@@ -41,7 +41,7 @@ def test_distortionless_line(constant_line):
 def test_phase_domain_against_matrix_functions(tower):
     found = lines.modes(tower)
     for k in range(0, len(SWEEP), 15):
-        root = 1j * linalg.sqrtm(-tower.Z[k] @ tower.Y[k])
+        root = 1j * linalg.sqrtm(-tower.Z[k] @ tower.Y[k]).astype(complex)
         assert near(found.characteristic_admittance[k], np.linalg.solve(tower.Z[k], root), 1e-9)
         assert near(found.propagation_function(3000)[k], linalg.expm(-3000 * root), 1e-9)
 
