@@ -1,4 +1,4 @@
-"""What the methods that refine have in common: their range, warnings and settings. It holds no numerics."""
+"""What the methods that refine have in common: their frame, range, warnings and settings, but no numerics."""
 
 from __future__ import annotations
 
@@ -85,8 +85,8 @@ def in_local_frame(problem: Problem, name: str) -> Iterator[tuple[Problem, Local
             raise
 
     try:
-        # NumPy's error state is the caller's to set for its own work, not for ours.
-        with one_blas_thread(), np.errstate(divide="raise", invalid="raise", over="raise", under="ignore"):
+        # NumPy's error state is the caller's own. A value that is not finite fails the checks.
+        with one_blas_thread(), np.errstate(all="ignore"):
             frame = LocalFrame(problem.case.conductors, problem.case.ground)
             case = replace(problem.case, conductors=frame.conductors, ground=frame.ground)
             yield replace(problem, case=case, progress=progress), frame

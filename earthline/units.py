@@ -8,7 +8,7 @@ import re
 import reprlib
 import unicodedata
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 from functools import cache, lru_cache
 from typing import Annotated, Any
 
@@ -16,6 +16,8 @@ from pydantic import BeforeValidator, WithJsonSchema
 
 from .errors import InputError
 
+# The caller's own decimal context may round, or trap.
+_ARITHMETIC = Context(28, ROUND_HALF_EVEN, -999_999, 999_999, traps=[])
 _RADIAN = 180 / math.pi
 _PREFIXES = {"": 1.0, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _LENGTHS = {"m": 1.0, "um": 1e-6, "mm": 1e-3, "cm": 1e-2, "dm": 0.1, "km": 1e3, "mil": 2.54e-5}
@@ -219,7 +221,7 @@ def is_common_unit(unit: str) -> bool:
 
 def scaled(number: Decimal, exponent: str, factor: float) -> float:
     """The product, rounded once, so that "1.5 cm" and 0.015 are the same float."""
-    return float(number.scaleb(int(exponent)) * Decimal(repr(factor)))
+    return float(_ARITHMETIC.multiply(number.scaleb(int(exponent), _ARITHMETIC), Decimal(repr(factor))))
 
 
 def _per_count(unit: str) -> float | None:

@@ -13,7 +13,6 @@ import numpy as np
 from ..adaptive_method import displacement_ratio
 from ..arrays import ComplexArray, RealArray
 from ..method import Estimate, Problem
-from ..model.conductor import Polygon
 from .domain import Domain
 from .eddy_current import EddyCurrentSystem
 from .electrostatic import Electrostatic
@@ -58,9 +57,8 @@ def converge(problem: Problem, domain: Domain, least_level: int = 0) -> Converge
     while level < FINEST_LEVEL and Fineness(level).floor > problem.rtol / 4:
         level += 1
     # No refinement undoes what snapping cost.
-    problem = replace(
-        problem, rtol=max(problem.rtol, 2 * domain.frame.snapping_error(domain.moved, problem.s).max())
-    )
+    if (snapping := domain.frame.snapping_error(domain.moved, problem.s).max()) > 0.9 * problem.rtol:
+        problem = replace(problem, rtol=2 * snapping)
     best = _on_one_mesh(problem, domain, Fineness(level), first)
     for finer in range(level + 1, FINEST_LEVEL + 1):
         # The next level has about twice the cells.
@@ -138,7 +136,7 @@ def _shunt(
 
 
 def _step_share(domain: Domain, s: ComplexArray) -> float:
-    singular = any(isinstance(conductor.shape, Polygon) for conductor in domain.conductors)
+    singular = domain.has_corners
     return (
         SLOW_STEP_SHARE
         if singular or (len(s) and displacement_ratio(domain.case, s) > WAVE_ONSET)

@@ -1,6 +1,6 @@
 """The finite element space on a mesh, and its stiffness and mass matrices, ∫ c ∇u·∇v and ∫ c u v.
 
-The map and the numbering are scikit-fem's (Gustafsson and McBain 2020).
+The map and the numbering are scikit-fem's.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from ..errors import UnsupportedError
 from ..model.snapping import as_pairs
 from .element import Hierarchical
 from .mesh.triangles import Triangles
+from .parameters import FLATTEST
 
 
 class Space:
@@ -41,10 +42,17 @@ class Space:
         (xu, xv), (yu, yv) = self._jacobian
         self._area = np.abs(xu * yv - xv * yu)
 
-    def stiffness(self, coefficient: RealArray) -> sparse.csr_array:
-        """∫ c ∇u·∇v, with c given for each cell."""
+    def stiffness(self, coefficient: RealArray, tied: Mask | None = None) -> sparse.csr_array:
+        """∫ c ∇u·∇v, with c given for each cell.
+
+        A very flat cell only ties its two faces together, with entries whose round-off would swamp its
+        neighbours'. Among the cells `tied`, none acts as flatter than `FLATTEST`.
+        """
         (xu, xv), (yu, yv) = self._jacobian
         metric = np.stack([xv**2 + yv**2, -(xu * xv + yu * yv), xu**2 + yu**2], axis=1)
+        if tied is not None:
+            flatness = ((metric[:, 0] + metric[:, 2]) / self._area).mean(axis=1)
+            coefficient = coefficient / np.maximum(tied * flatness / FLATTEST, 1)
         metric *= (coefficient[:, None] * self._weights / self._area)[:, None, :]
         pairs = np.einsum("iaq,jbq->abqij", self._gradients, self._gradients)
         table = np.stack([pairs[0, 0], pairs[0, 1] + pairs[1, 0], pairs[1, 1]])

@@ -14,10 +14,10 @@ from ..case import Case
 from ..constants import MU0
 from ..model import geometry
 from ..model.conductor import Conductor, Insulation, Metal, Polygon, Round
-from ..model.ground import Ground
+from ..model.ground import Body, Ground
 from ..model.local_frame import LocalFrame, bounding_middle
 from ..model.soil import Soil
-from .parameters import CORE_MARGIN, LONGEST_PATH, PHASE_OVER_DECAY, SPENT_NEPERS, THINNING
+from .parameters import CORE_MARGIN, LONGEST_PATH, PHASE_OVER_DECAY, SHARP_TURN, SPENT_NEPERS, THINNING
 
 AIR = 0
 
@@ -107,6 +107,15 @@ class Domain:
     def perfect(self) -> Mask:
         """Which regions no field enters."""
         return np.array([region.perfect for region in self.regions])
+
+    @property
+    def has_corners(self) -> bool:
+        """Whether a conductor, a body or the surface has a sharp corner, where the field is singular."""
+        ground = self.case.ground
+        parts: list[Conductor | Body] = [*self.conductors, *(ground.bodies if ground else ())]
+        slopes = np.angle(np.diff(ground.skyline @ np.array([1, 1j]))) if ground else np.empty(0)
+        turns = np.abs(np.diff(slopes, prepend=0, append=0))
+        return any(isinstance(part.shape, Polygon) for part in parts) or bool(turns.max() > SHARP_TURN)
 
     def regions_at(self, points: ComplexArray) -> IndexArray:
         """The region of each point of the core."""

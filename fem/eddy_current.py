@@ -40,7 +40,8 @@ class EddyCurrentSystem:
             return matrix[self.free][:, self.free]
 
         reluctivity = np.array([1 / region.permeability for region in regions])
-        self.stiffness = restricted(space.stiffness(reluctivity[mesh.regions]))
+        soil = np.array([region.soil is not None for region in regions])
+        self.stiffness = restricted(space.stiffness(reluctivity[mesh.regions], soil[mesh.regions]))
         self._dispersive = list(dict.fromkeys(r.soil for r in regions if r.soil and r.soil.dispersive))
         materials = [None if region.perfect else region.metal or region.soil for region in regions]
         constant = np.array([m.conductivity if m and m not in self._dispersive else 0.0 for m in materials])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ..errors import UnsupportedError
 from .domain import Domain
 from .parameters import BYTES_A_CONDUCTOR, BYTES_AN_UNKNOWN, MEMORY
@@ -10,6 +12,16 @@ from .parameters import BYTES_A_CONDUCTOR, BYTES_AN_UNKNOWN, MEMORY
 def direct_memory(cells: int, order: int, conductors: int) -> float:
     """The bytes that a solve at one frequency takes."""
     return cells * order**2 / 2 * (BYTES_AN_UNKNOWN * max(order / 4, 0.8) + BYTES_A_CONDUCTOR * conductors)
+
+
+def address_space() -> float:
+    """The bytes that `ulimit -v` lets this process reserve."""
+    try:
+        import resource
+    except ImportError:
+        return math.inf
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return math.inf if limit == resource.RLIM_INFINITY else limit
 
 
 def check_size(domain: Domain, edges: int, order: int) -> None:

@@ -9,6 +9,8 @@ from ..adaptive_method import AdaptiveMethod, Solver
 
 
 class FiniteElements(AdaptiveMethod):
+    """The method `fem`. Its one setting is `level`, a fixed order from 1 to 6; by default it refines."""
+
     name = "fem"
     backend = "fem"
     rank = 10

@@ -18,6 +18,8 @@ BYTES_A_CONDUCTOR = 130
 """Derived: for each unknown, eight complex vectors."""
 FACTOR_BYTES = 900
 """Fitted to the peak memory: for each unknown, in one real factorisation."""
+RESERVED_BYTES = 720
+"""Derived: for each entry of a matrix, SuperLU reserves thirty in each of four arrays, mostly unused."""
 MESHER_MEMORY = 1_000_000_000
 """Derived: in bytes. It is within `MEMORY`, and no matrix is held while gmsh runs."""
 MESHER_SECONDS = 120
@@ -39,8 +41,16 @@ CORE_MARGIN = 2.2
 """Fitted: the core's half-width over the features' extent, beyond which rings of cells serve."""
 SHARP_TURN = 0.3
 """Fitted: in radians. A smaller turn is a kink in a curve, and a larger one a corner."""
+NEAREST_SOURCES = 4
+"""Fitted: so many of each size set the wanted length of an edge, which need not be exact."""
 CORNER_RATIO = 3.5
 """Fitted: the ratio of the geometric grading towards a corner, for orders 4 to 6."""
+FLATTEST = 1e8
+"""Derived: a cell's length over its thickness. Capping it costs its inverse, as round-off then does."""
+NEEDLE = 30
+"""Fitted: the ratio of a cell's sides from which its two long ones are tied together."""
+CAP_ANGLE = 3.1
+"""Fitted: in radians. A cell with a wider angle is flat, and its long side is flipped if it is free."""
 LEAST_JACOBIAN = 0.15
 """Fitted: over that of the straight cell. A cell that is pinched more is taken as folded."""
 SAG_ROOM = 6.5
@@ -68,7 +78,7 @@ MODEL_SHARE = 0.05
 STEP_SHARE = 0.25
 """Fitted: each order leaves less than a fifth of the last one's error, and mostly an eighth."""
 SLOW_STEP_SHARE = 0.5
-"""Fitted: at the corners of a polygon's metal, and in a wave, it may leave a third."""
+"""Fitted: at sharp corners, and in a wave, it may leave a third."""
 WAVE_ONSET = 0.3
 """Fitted against the Sommerfeld integral: the ωε/σ from which a soil's wave slows convergence."""
 NEIGHBOUR_SHARE = 0.8

@@ -6,16 +6,19 @@ soil. It is enriched until Z stops changing.
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import ComplexArray, IndexArray, RealArray
+from ..invariants import InvariantError
 from ..method import Problem
 from .checks import check_resistances, check_solution
 from .eddy_current import EddyCurrentSystem
-from .parameters import DERIVATIVES, FACTOR_BYTES, MEMORY, MOST_ENRICHMENTS, ZONE_DECADES
+from .memory import address_space
+from .parameters import DERIVATIVES, FACTOR_BYTES, MEMORY, MOST_ENRICHMENTS, RESERVED_BYTES, ZONE_DECADES
 from .reduced_basis import Probe, ReducedBasis
 
 
@@ -49,10 +52,15 @@ def _bands(
     few = max(len(zones) * max(min(rows // 3, 8), 4 * (system.term_count > 1)), 1)
     if len(s) <= few or (len(zones) == 1 and memory > MEMORY):
         return [solve_directly(system, one, probe) for one in s]
-    if memory > 0.7 * MEMORY and len(zones) > 1:
+    reserved = len(zones) * RESERVED_BYTES * system.stiffness.size
+    if (memory > 0.7 * MEMORY or reserved > address_space() / 2) and len(zones) > 1:
         halves = np.split(s, [zones[len(zones) // 2][0]])
         return [part for half in halves for part in _bands(system, problem, half, tolerance, probe)]
-    return [(_by_krylov if system.term_count == 1 else _by_snapshots)(system, problem, s, tolerance, probe)]
+    reduced = _by_krylov if system.term_count == 1 else _by_snapshots
+    # Round-off in very flat cells can spoil the basis. Full solves face the same checks.
+    with contextlib.suppress(InvariantError):
+        return [reduced(system, problem, s, tolerance, probe)]
+    return [solve_directly(system, one, probe) for one in s]
 
 
 def solve_directly(system: EddyCurrentSystem, s: complex, probe: Probe) -> Sweep:

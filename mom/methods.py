@@ -14,6 +14,8 @@ _CITATION = "Freitas, Guerreiro das Neves, Almeida and Maló Machado, Electric P
 
 
 class SubConductors(AdaptiveMethod):
+    """The method `mom`. Its one setting is `level`, n for n × n cells a patch; by default it refines."""
+
     name = "mom"
     backend = "mom"
     rank = 20
@@ -29,6 +31,8 @@ class SubConductors(AdaptiveMethod):
 
 
 class CosineGrid(Method):
+    """The method `mom-cosine`. `divisions` is by default that of eq. 2, and `level` multiplies it by 1."""
+
     name = "mom-cosine"
     backend = "mom"
     rank = 90

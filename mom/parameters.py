@@ -62,6 +62,10 @@ THICKEST_SKIN = 3
 """Derived: in skin depths. Behind an exposed side, level 3 then has a cell for each."""
 CORNER_REACH = 6
 """Fitted: the longest patch, over its distance from a corner, in which the bend of the current shows."""
+LONE_SLIVER = 1e-4
+"""Fitted: a conductor's area over its perimeter squared, below which all its patches pass by its middle."""
+SCREENING = 0.1
+"""Derived: |s|·σ·area·μ0/2π of a body, which is about the share of the field that its current cancels."""
 RIM_CORNER_STEPS = tuple(3.0**-power for power in range(1, 7))
 """Fitted: a magnetic rim's panels shrink so towards a corner, where the sheet's current is singular."""
 RING_STEP = 0.2
@@ -113,8 +117,10 @@ ZONE_DECADES = 2.05
 
 STEP_SHARE = 0.25
 """Derived: twice the last term of the extrapolation, which is an eighth of the step between two."""
-INDICATOR_SHARE = 0.008
-"""Fitted: of the indicators' sum, about twice the least that covered. Steps may cancel between patches."""
+INDICATOR_SHARE = 0.007
+"""Fitted: of the indicators' sum, since steps may cancel between patches."""
+WORST_PATCH_WEIGHT = 6
+"""Fitted: the largest indicator counts so many times more in that sum, as its patch may hide a feature."""
 TRUNCATION = 2e-6
 """Derived: the sum of what the soil's edges and the kernel's series cost."""
 MINOR_SHARE = 0.01

@@ -115,8 +115,9 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
         if count >= 3 and error <= max(aim, min(2 * floor, problem.rtol), 2 * PANEL_FLOOR):
             break
     field = _limit(fields, done, 2)
-    field_error = np.maximum(
-        np.abs(field - fields[-1]), np.abs(field - _limit(fields[: len(before)], before, 2))
+    # Where panels change in size, the charge errs as 1/level, and not steadily.
+    field_error = np.max(
+        [np.abs(field - value) * n / done[-1] for n, value in zip(done, fields, strict=True)], axis=0
     )
     return Shunt(best, Estimate(spread, np.array(floor)), field, field_error)
 

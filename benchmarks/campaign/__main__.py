@@ -22,7 +22,7 @@ from .symmetries import SYMMETRIES, twin
 from .trial import METHODS, STATES, Outcome, Trial, supervised
 
 _QUANTILES = {"least": 0, "1 %": 1, "median": 50, "90 %": 90, "99 %": 99, "largest": 100}
-_TWIN_EVERY = 7
+_TWIN_EVERY = 13
 
 
 def summarise(trials: Sequence[Trial]) -> None:

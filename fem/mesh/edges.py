@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial.distance import cdist
+from scipy.spatial import KDTree
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ...model.snapping import as_pairs
 from ..domain import Domain
 from ..memory import check_size
-from ..parameters import MOST_HALVINGS, SAG_ROOM, Fineness
+from ..parameters import MOST_HALVINGS, NEAREST_SOURCES, SAG_ROOM, Fineness
 from .curves import Curve
 from .planar_graph import sharp_corners
 
@@ -27,13 +27,17 @@ class SizeField:
 
     def at(self, points: ComplexArray, growth: float, least: float = 1.0) -> RealArray:
         """No source asks for less than `least` times its size."""
-        sources, chunks = as_pairs(self.points), []
-        for chunk in np.array_split(as_pairs(points), 1 + len(points) * len(sources) // 1_000_000):
-            beyond = np.maximum(cdist(chunk, sources) - self.plateaus, 0)
-            chunks.append(
-                np.maximum(self.sizes + growth * beyond, least * self.sizes).min(axis=1, initial=np.inf)
-            )
-        return np.concatenate(chunks)
+        wanted = np.full(len(points), np.inf)
+        # Among sources of about one size only the nearest few can matter.
+        kinds = np.column_stack([np.round(np.log2(self.sizes)), self.plateaus])
+        for kind in np.unique(kinds, axis=0):
+            members = np.flatnonzero((kinds == kind).all(axis=1))
+            ranks = list(range(1, min(len(members), NEAREST_SOURCES) + 1))
+            distances, nearest = KDTree(as_pairs(self.points[members])).query(as_pairs(points), ranks)
+            sizes = self.sizes[members][nearest]
+            asked = np.maximum(sizes + growth * np.maximum(distances - kind[1], 0), least * sizes)
+            wanted = np.minimum(wanted, asked.min(axis=1))
+        return wanted
 
     def joined(self, points: ComplexArray, sizes: RealArray) -> SizeField:
         plateaus = np.append(self.plateaus, np.zeros(len(points)))

@@ -66,8 +66,8 @@ def _fit(line: Polyline, fineness: Fineness, distance: RealArray, remoteness: Re
     # Where a straight side runs into an arc, the curvature jumps.
     tangents = (turns > 1e-6) & (longer > 30 * shorter)
     line.knots = np.union1d(line.knots, line.along[1:-1][kinks | tangents | (turns > SHARP_TURN)])
-    if line.points[0] == line.points[-1] and len(line.knots) < 4:
-        line.knots = np.union1d(line.knots, line.along[-1] * np.array([0.25, 0.5, 0.75]))
+    while line.points[0] == line.points[-1] and len(line.knots) < 5:
+        _split_at_points(line, np.argsort(np.diff(line.knots))[-1:])
     allowed = fineness.misfit * distance * np.sqrt(np.maximum(remoteness, 1))
     largest_bend = 1.05 * np.pi / (4 * fineness.circle_edges)
     while True:

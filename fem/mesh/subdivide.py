@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
 
 from ...arrays import IndexArray, Mask, RealArray
+from ..parameters import NEEDLE
 from .triangles import SIDES, Triangles
 
 Demand = Callable[[Triangles], tuple[RealArray, Mask]]
@@ -22,7 +24,7 @@ def cut_towards(mesh: Triangles, demand: Demand, ratio: float) -> Triangles:
     # Halving the edges between two targets leaves no cell with more than two sides to cut.
     between = np.flatnonzero(targets.all(axis=1) & (excess.max(axis=1) > 1))
     if len(between):
-        mesh = _cut(mesh, {edge: [0.5] for edge in between.tolist()})
+        mesh = _cut(mesh, _carried_across_needles(mesh, {edge: [0.5] for edge in between.tolist()}))
         excess, targets = demand(mesh)
     counts = np.ceil(np.log(np.maximum(excess, 1)) / np.log(ratio)).astype(int)
     counts[targets.all(axis=1)] = 0
@@ -30,7 +32,34 @@ def cut_towards(mesh: Triangles, demand: Demand, ratio: float) -> Triangles:
     for edge, end in np.argwhere(counts).tolist():
         steps = [ratio**-power for power in range(1, counts[edge, end] + 1)]
         cuts[edge] = [1 - step for step in steps] if end else steps[::-1]
-    return _cut(mesh, cuts) if cuts else mesh
+    return _cut(mesh, _carried_across_needles(mesh, cuts)) if cuts else mesh
+
+
+def _carried_across_needles(mesh: Triangles, cuts: dict[int, list[float]]) -> dict[int, list[float]]:
+    """The cuts, with those of one long side of a needle made on the other too.
+
+    A thin layer ties the field on its two faces together, so a face that stayed whole would lock the other.
+    """
+    ends, sides = mesh.edges
+    lengths = np.abs(np.diff(mesh.points[ends]))[sides, 0]
+    facing: dict[int, list[tuple[int, bool]]] = {}
+    for cell in np.flatnonzero(lengths.max(axis=1) > NEEDLE * lengths.min(axis=1)).tolist():
+        short = int(lengths[cell].argmin())
+        first, second = np.delete(sides[cell], short).tolist()
+        tip = mesh.corners[cell, (short + 2) % 3]
+        opposed = bool((ends[first, 0] == tip) != (ends[second, 0] == tip))
+        facing.setdefault(first, []).append((second, opposed))
+        facing.setdefault(second, []).append((first, opposed))
+    waiting = [edge for edge in cuts if edge in facing]
+    while waiting:
+        edge = waiting.pop()
+        for other, opposed in facing[edge]:
+            known = cuts.get(other, [])
+            carried = [1 - fraction if opposed else fraction for fraction in cuts[edge]]
+            if new := [f for f in carried if all(abs(f - k) > 0.01 * min(f, 1 - f) for k in known)]:
+                cuts[other] = sorted(known + new)
+                waiting.append(other)
+    return cuts
 
 
 def _cut(mesh: Triangles, cuts: dict[int, list[float]]) -> Triangles:
@@ -77,11 +106,12 @@ def _children(
         return found
 
     whole = [side for side in range(3) if sides[side] not in cuts]
-    if not whole:
+    if all(cuts.get(side) == [0.5] for side in sides):
         (a, ab, _), (b, bc, _), (c, ca, _) = (stops(k, (k + 1) % 3, sides[k]) for k in range(3))
         return [(a, ab, ca), (b, bc, ab), (c, ca, bc), (ab, bc, ca)]
-    # Zip up the two sides that meet opposite a whole one.
-    right_end, left_end, apex = whole[0], (whole[0] + 1) % 3, (whole[0] + 2) % 3
+    # Zip up the two sides that meet opposite a whole one, or else opposite the shortest.
+    base = whole[0] if whole else int(np.abs(np.diff(mesh.points[[*corners, corners[0]]])).argmin())
+    right_end, left_end, apex = base, (base + 1) % 3, (base + 2) % 3
     right, left = stops(apex, right_end, sides[apex]), stops(apex, left_end, sides[left_end])
     to_right, to_left = (
         abs(mesh.points[corners[end]] - mesh.points[corners[apex]]) for end in (right_end, left_end)
@@ -94,6 +124,9 @@ def _children(
             children.append((right[i], right[i + 1], left[j]))
             i += 1
         else:
-            children.append((right[i], left[j + 1], left[j]))
+            children.append((left[j], right[i], left[j + 1]))
             j += 1
+    if not whole:
+        hub = children.pop()[0]
+        children += [(hub, *pair) for pair in itertools.pairwise(stops(right_end, left_end, sides[base]))]
     return children

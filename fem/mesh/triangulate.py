@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ...arrays import ComplexArray, IndexArray
+from ...arrays import ComplexArray, IndexArray, RealArray
 from ...model.snapping import as_points
 from ..domain import Domain
+from ..parameters import CAP_ANGLE, MOST_HALVINGS
 from .curves import cross
 from .edges import Edges, SizeField
 from .gmsh_session import MesherError, run_gmsh
@@ -25,8 +26,13 @@ def triangulate(edges: Edges, field: SizeField, growth: float, domain: Domain) -
         "ramps": _ramps(field, growth, 4 * domain.half_width),
     }
     points, corners, faces = _read(edges, *run_gmsh(job))
-    spokes = points[corners[:, 1:]] - points[corners[:, :1]]
-    backwards = cross(spokes[:, 0], spokes[:, 1]) < 0
+    areas = _signed_areas(points, corners)
+    # Every face is meshed one way round, whatever sign round-off gives a flat cell.
+    backwards = (np.bincount(faces, areas) < 0)[faces]
+    corners[backwards] = corners[backwards, ::-1]
+    _flip_caps(points, corners, edges)
+    # gmsh may turn over a cell at the limit of its precision. The check of the tiling bounds the overlap.
+    backwards = _signed_areas(points, corners) < 0
     corners[backwards] = corners[backwards, ::-1]
     given = side_edges(corners, edges)
     bends = np.where(given >= 0, (edges.mid_nodes - edges.nodes[edges.ends].mean(axis=1))[given], 0)
@@ -34,8 +40,36 @@ def triangulate(edges: Edges, field: SizeField, growth: float, domain: Domain) -
     # A vote, since the centre of a thin cell may lie across the true curve that its side stands for.
     found = domain.regions_at(mesh.place(np.arange(len(mesh)), np.full(3, 1 / 3)))
     votes = np.zeros((len(outlines), len(domain.regions)))
-    np.add.at(votes, (faces, found), np.abs(cross(spokes[:, 0], spokes[:, 1])))
+    np.add.at(votes, (faces, found), np.abs(areas))
     return Triangles(points, corners, bends, votes.argmax(axis=1)[faces])
+
+
+def _signed_areas(points: ComplexArray, corners: IndexArray) -> RealArray:
+    return cross(*(points[corners[:, 1:]] - points[corners[:, :1]]).T) / 2
+
+
+def _flip_caps(points: ComplexArray, corners: IndexArray, edges: Edges) -> None:
+    """Lawson's flips, in place, for the flat cells that gmsh leaves along a line with another close by."""
+    for _ in range(MOST_HALVINGS):
+        places = points[corners]
+        # The angle that faces each side.
+        apex = np.roll(places, -2, axis=1)
+        angles = np.abs(np.angle((np.roll(places, -1, axis=1) - apex) / (places - apex)))
+        caps = np.argwhere((angles > CAP_ANGLE) & (side_edges(corners, edges) < 0))
+        touched: set[int] = set()
+        for cell, side in caps.tolist():
+            start, end, tip = np.roll(corners[cell], -side)
+            beyond = np.argwhere((corners == end) & (np.roll(corners, -1, axis=1) == start)).tolist()
+            for other, its_side in beyond:
+                if (
+                    not {cell, other} & touched
+                    and angles[cell, side] + angles[other, its_side] > np.pi + 1e-9
+                ):
+                    far = corners[other, (its_side + 2) % 3]
+                    corners[cell], corners[other] = (tip, start, far), (far, end, tip)
+                    touched |= {cell, other}
+        if not touched:
+            return
 
 
 def side_edges(corners: IndexArray, edges: Edges) -> IndexArray:

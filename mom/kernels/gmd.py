@@ -1,8 +1,8 @@
 """The mean of ln(distance) between two cells: Maxwell's geometric mean distance, as a logarithm.
 
-Between cells i and j it is ∬ ln|z − w| dA dA′ / (A_i·A_j) (Maxwell 1873, art. 691). Far pairs use a series
-in the cells' moments. Near pairs use the cells' `rules` twice over, on antiderivatives of the complex
-logarithm, whose branch cut is laid along the axis that best separates the pair.
+Between cells i and j it is ∬ ln|z − w| dA dA′ / (A_i·A_j) (Freitas et al. 2015, eq. 15, averaged).
+Far pairs use a series in the cells' moments. Near pairs use the cells' `rules` twice over, on antiderivatives
+of the complex logarithm, whose branch cut is laid along the axis that best separates the pair.
 """
 
 from __future__ import annotations
@@ -83,7 +83,7 @@ def self_mean_log(cells: Cells) -> RealArray:
 
 
 def _of_rectangles(width: RealArray, height: RealArray) -> RealArray:
-    """Maxwell (1873), art. 692."""
+    """Maxwell's closed form, which the tests check against the fourfold antiderivative."""
     ratios = np.array([width / height, height / width])
     terms = 2 / 3 * np.arctan(ratios) / ratios - np.log1p(ratios**2) / (12 * ratios**2)
     return np.asarray(np.log(np.hypot(width, height)) + terms.sum(axis=0) - 25 / 12)

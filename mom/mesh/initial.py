@@ -9,7 +9,7 @@ import shapely
 
 from ...arrays import ComplexArray, RealArray
 from ...model.soil import Soil
-from ..parameters import CORNER_REACH, LONGEST_PATCH, MISFIT_SHARE, THICKEST_SKIN
+from ..parameters import CORNER_REACH, LONE_SLIVER, LONGEST_PATCH, MISFIT_SHARE, SCREENING, THICKEST_SKIN
 from .domain import Area, Domain
 from .patches import Patch, decompose
 
@@ -24,7 +24,7 @@ def initial_patches(
     """
     done: list[Patch] = []
     for index, area in enumerate(domain.areas):
-        rule = _Rule(domain, area, float(area.skin_depths(s).min()), roughness, coarseness)
+        rule = _Rule(domain, area, s, roughness, coarseness)
         waiting = [
             part
             for piece in _pieces(domain, area)
@@ -54,8 +54,9 @@ def _pieces(domain: Domain, area: Area) -> list[shapely.Geometry]:
 
 class _Rule:
     def __init__(
-        self, domain: Domain, area: Area, skin_depth: float, roughness: float, coarseness: float
+        self, domain: Domain, area: Area, s: ComplexArray, roughness: float, coarseness: float
     ) -> None:
+        skin_depth = float(area.skin_depths(s).min())
         self._area, self._skin_depth, self._coarseness = area, skin_depth, coarseness
         self._roughness = roughness if area.permeability == 1 else 0.0
         others = (
@@ -65,10 +66,25 @@ class _Rule:
         )
         # A bare pipe gathers current from the soil, and so acts on it as a conductor does.
         pipes = [disc.centre for disc in domain.discs if disc.terminal == len(domain.centres)]
-        self._sources = np.append(others if len(others) else domain.centres, pipes)
+        if not len(others):
+            # A lone conductor is its own source, but a sliver has no middle to refine towards.
+            others = domain.centres + area.shape.length * (
+                area.shape.area < LONE_SLIVER * area.shape.length**2
+            )
+        self._sources = np.append(others, pipes)
         self._watched = domain.watched
         self._outline = area.shape.boundary
-        self._corners = _sharp_corners(area.shape)
+        # The current of one soil bends at the corners of the others too.
+        alike = [other for other in domain.areas if other.terminal == area.terminal]
+        self._corners = np.concatenate([_sharp_corners(other.shape) for other in alike])
+        # A body that screens the field acts on the soil round it as a conductor of its size does.
+        self._bodies = [
+            (complex(*other.shape.centroid.coords[0]), other.shape.length / 2)
+            for other in alike
+            if other is not area
+            and not other.boundless
+            and np.abs(other.rate(s)).max() * other.shape.area > SCREENING
+        ]
         points = shapely.points(self._sources.real, self._sources.imag)
         self._clearances = np.maximum(shapely.distance(area.shape, points), skin_depth / 40)
         left, bottom, right, top = area.shape.bounds
@@ -114,6 +130,11 @@ class _Rule:
         thickest = self._skin_depth * THICKEST_SKIN * remoteness**1.5
         if halves := self._skin_split(patch, thickest) or self._corner_split(patch, thickest / remoteness):
             return halves
+        for centre, size in self._bodies:
+            if max(width, patch.thickness) > LONGEST_PATCH * max(
+                _distances(patch, np.array([centre]))[0], size
+            ):
+                return (patch.thickness > width and patch.stacked()) or patch.halved_across()
         if halves := self._wave_split(patch, distances):
             return halves
         if len(self._watched) and self._area.boundless:

@@ -79,7 +79,9 @@ def converge(
         result, found = _extrapolate(domain, patches, problem, reader, reflection, snapping)
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
         irreducible = TRUNCATION + snapping + reflection * _mutual_gain(problem, result.impedance)
-        if found is None or full or error <= max(problem.rtol, IRREDUCIBLE_FACTOR * irreducible.max()):
+        reachable = irreducible.max() < MARGIN * problem.rtol
+        aim = problem.rtol if reachable else IRREDUCIBLE_FACTOR * irreducible.max()
+        if found is None or full or error <= aim:
             return result
         # The error falls about as the square of the number of patches, and each split adds up to three.
         count, excess = len(patches), error / (MARGIN * problem.rtol)

@@ -17,7 +17,7 @@ from ...arrays import ComplexArray, IndexArray, RealArray
 from ...reduction import Reduction
 from ..mesh.domain import KERNEL_UNIT
 from ..mesh.patches import Patch
-from ..parameters import CURRENT_REACH, CURVATURE_WEIGHT, SMOOTH_SHARE, UNRESOLVED_WEIGHT
+from ..parameters import CURRENT_REACH, CURVATURE_WEIGHT, SMOOTH_SHARE, UNRESOLVED_WEIGHT, WORST_PATCH_WEIGHT
 from .sweep import Sweep
 from .system import System
 
@@ -94,7 +94,8 @@ def indicators(
         errors = np.maximum(errors, totals.max(axis=-1))
         # By Cauchy's inequality, a patch's error in a mutual term is within the mean of its two rows'.
         roots = np.sqrt(totals.reshape(-1, totals.shape[-1]))
-        sums.append((gains * (roots.T @ roots)).max())
+        worst = roots.max(axis=0)
+        sums.append((gains * (roots.T @ roots + WORST_PATCH_WEIGHT * np.outer(worst, worst))).max())
     return Indicators(
         errors, current_asymmetry, np.interp(np.log(np.abs(s)), np.log(np.abs(s[sample])), sums)
     )

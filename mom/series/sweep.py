@@ -83,19 +83,19 @@ def _enrich(
 ) -> tuple[float, float]:
     """Add the residuals' corrections until Z stops changing. Returns the first change and the last."""
     impedance, solutions = model.solve(watched)
-    worst, changes = len(watched) - 1, []
+    chosen, changes = range(len(watched)), []
     for _ in range(MOST_ENRICHMENTS):
-        earlier_size, earlier = model.size, impedance
-        # With constant soil, one frequency's residual serves all.
-        chosen = range(len(watched)) if dispersive else [worst]
+        earlier = impedance
         residuals = np.hstack([model.residual(watched[k], solutions[k]) for k in chosen])
         model.extend(solve(model.dominant(residuals)))
         impedance, solutions = model.solve(watched)
         change = measure(earlier, impedance)
         changes.append(float(change.max()))
-        if changes[-1] <= tolerance or model.size == earlier_size:
+        if changes[-1] <= tolerance and len(chosen) == len(watched):
             break
+        # With constant soil one frequency's residual mostly serves all, but only all can show that it did.
         worst = int(change.argmax())
+        chosen = range(len(watched)) if dispersive or changes[-1] <= tolerance else range(worst, worst + 1)
     return changes[0], changes[-1]
 
 
