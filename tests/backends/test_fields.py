@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from backends.support import SOIL, bar, both_methods, in_air, layers, over, two_wires, wire
+from backends.support import SOIL, bar, both_methods, in_air, layers, over, profile, two_wires, wire
 from pytest import approx
 from scipy.constants import mu_0
 from scipy.special import iv
@@ -56,6 +56,7 @@ def test_fields_under_a_line_against_exact(method):
     found, true = fields(case, method, points), fields(case, "exact", points)
     assert_vectors(found.magnetic, true.magnetic, 2, 2e-3)
     assert_vectors(found.electric, true.electric, 1, 2e-3)
+    assert_within_estimates(found, true)
 
 
 def test_fem_gives_the_fields_within_a_coax():
@@ -127,3 +128,31 @@ def test_the_methods_agree_on_fields_close_to_a_bar():
     by_fem, by_mom = (fields(case, method, points) for method in ("fem", "mom"))
     assert_vectors(by_mom.electric, by_fem.electric, 1, 3e-3)
     assert_vectors(by_mom.magnetic, by_fem.magnetic, 2, 3e-3)
+
+
+def assert_within_estimates(first, second):
+    for name, axis in (("magnetic", 2), ("electric", 1)):
+        gaps = np.linalg.norm(getattr(first, name) - getattr(second, name), axis=axis)
+        errors = (getattr(found, f"{name}_error") for found in (first, second))
+        assert (gaps <= sum(errors)).all(), name
+
+
+def test_each_points_estimate_covers_it_by_a_cliff():
+    case = over({**SOIL, "surface": profile((0, 0), (0, 6))}, wire(x=-5, y=12), hertz=[1e4])
+    points = [(-5, 1), (-1, 0), (-0.1, 0), (0, 0.1), (0.1, 6), (3, -2), (0, 0), (0, 6)]
+    fem, mom = (fields(case, method, points) for method in ("fem", "mom"))
+    assert_within_estimates(fem, mom)
+    assert_vectors(mom.electric[:5], fem.electric[:5], 1, 1e-2)
+    for found in (fem, mom):
+        shares = found.electric_error[:, 0] / (np.linalg.norm(found.electric[:, :, 0], axis=1) + 1e-300)
+        # E is nil in the foot of the cliff, and infinite on its brow.
+        assert shares[0] < 2e-3 and (shares[-2:] > 0.99).all()
+
+
+@pytest.mark.parametrize("height", [30, -30])
+def test_a_point_on_a_curved_surface_is_in_the_air(height):
+    case = over({**SOIL, "surface": {"kind": "parabola", "width": 100, "height": height}}, wire(height=10))
+    points = [(x, height * (1 - (x / 50) ** 2)) for x in (0, 3.3, 10, 12.5, 30)]
+    fem, mom = (fields(case, method, points) for method in ("fem", "mom"))
+    assert np.linalg.norm(fem.electric, axis=1).all()
+    assert_within_estimates(fem, mom)

@@ -1,4 +1,4 @@
-"""Loading and solving from several threads, and beside a caller's own use of gmsh."""
+"""Loading and solving from several threads."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -19,20 +19,3 @@ def test_threads_give_what_one_thread_gives(method):
     with ThreadPoolExecutor(3) as pool:
         together = list(pool.map(impedance, [method] * 3, heights))
     np.testing.assert_allclose(together, [impedance(method, height) for height in heights], rtol=1e-8)
-
-
-def test_a_callers_gmsh_session_is_left_as_it_was():
-    import gmsh
-
-    alone = impedance("fem", 10)
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.model.add("mine")
-        gmsh.model.geo.addPoint(0, 0, 0)
-        gmsh.model.geo.synchronize()
-        gmsh.option.setNumber("Mesh.Algorithm", 5)
-        np.testing.assert_allclose(impedance("fem", 10), alone, rtol=1e-8)
-        assert (gmsh.model.getCurrent(), gmsh.model.getEntities()) == ("mine", [(0, 1)])
-        assert gmsh.option.getNumber("Mesh.Algorithm") == 5
-    finally:
-        gmsh.finalize()

@@ -83,3 +83,23 @@ def test_a_matrix_of_many_tiles():
     cells = cells_of(*(upright(*x, *y) for x in edges for y in edges))
     mean = cells.areas @ mean_log_matrix(cells) @ cells.areas
     assert mean == approx(rectangles_mean_log((0, 1, 0, 1), (0, 1, 0, 1)), abs=1e-7)
+
+
+@pytest.mark.parametrize("lean", [1e-3, 1e-6, 1e-9, 1e-12, 1e-16])
+def test_the_slivers_at_a_leaning_side(lean):
+    # The two halves of a needle are lines whose density tapers. Within one, the mean is ln L − 7/4.
+    lower, upper = ((0, lean), (0, 0), (0, 6)), ((0, lean), (0, 6), (6, 6))
+    matrix = mean_log_matrix(cells_of(lower, upper, upright(lean, 2, 0, 6), upright(-1, 0, 2, 9)))
+    slack = TOLERANCE + 2 * lean
+    assert matrix[:2, :2] == approx(math.log(6) - np.array([[1.75, 1.25], [1.25, 1.75]]), abs=slack)
+    beside = [rectangles_mean_log((0, lean, 0, 6), box) for box in [(lean, 2, 0, 6), (-1, 0, 2, 9)]]
+    assert matrix[:2, 2:].mean(axis=0) == approx(beside, abs=TOLERANCE)
+
+
+@pytest.mark.parametrize("width", [1e-2, 1e-5, 1e-10])
+def test_a_stack_of_steep_slivers_sums_to_its_rectangle(width):
+    levels = [(0, 0), (0.1, 4), (1, 4.5), (5, 4.6), (6, 6)]
+    cells = cells_of(*(((0, width), low, high) for low, high in itertools.pairwise(levels)))
+    shares = cells.areas / cells.areas.sum()
+    box = (0, width, 0, 6)
+    assert shares @ mean_log_matrix(cells) @ shares == approx(rectangles_mean_log(box, box), abs=TOLERANCE)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from mom.oracles import cells_of, mean_over, rectangles_mean_log, upright
 from pytest import approx
+from scipy.integrate import quad
 
 from earthline.mom.kernels.point import mean_inverse_at, mean_log_at
 
@@ -48,3 +49,14 @@ def test_the_field_at_a_squares_corner():
     # ∫∫ x/(x² + y²) over the unit square.
     pull = math.pi / 4 + math.log(2) / 2
     assert mean_inverse_at(np.array([0j]), cells_of(upright(0, 1, 0, 1))).item() == approx(-pull + 1j * pull)
+
+
+@pytest.mark.parametrize("width", [1e-9, 1e-16, 0])
+def test_a_steep_sliver_is_a_line(width):
+    points, cells = (
+        np.array([0.3 + 1j, -0.01 + 2.5j, 7j, 2 - 1j]),
+        cells_of(((0, width), (0, 6), (1e-9, 6 + 1e-9))),
+    )
+    logs = [quad(lambda y, z=z: math.log(abs(z - 1j * y)), 0, 6, points=[2.5])[0] / 6 for z in points]
+    assert mean_log_at(points, cells)[:, 0] == approx(logs, abs=1e-6)
+    assert mean_inverse_at(points, cells)[:, 0] == approx(np.log(points / (points - 6j)) / 6j, abs=1e-6)
