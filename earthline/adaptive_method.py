@@ -7,7 +7,7 @@ import math
 import numbers
 import threading
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, Protocol
@@ -16,9 +16,11 @@ import numpy as np
 
 from .arrays import ComplexArray, RealArray
 from .case import Case
+from .earth_admittance import SHIFT_SHARE, EarthAdmittance
 from .errors import EarthlineError, InputError, UnsupportedError
 from .invariants import require_least_loss, require_passive
 from .method import CellMap, Estimate, Method, Problem, Solution, UnitFields
+from .model.formulation import FORMULATIONS
 from .reduction import Reduction
 
 if TYPE_CHECKING:
@@ -39,8 +41,12 @@ class Solver(Protocol):
 class AdaptiveMethod(Method):
     """A method whose numerics load at the first solve, so that listing the methods needs none of them."""
 
-    assumptions = "a 2D quasi-static field and linear materials; for C, the ground is an equipotential"
-    validity = "any cross-section, 1 mHz to 1 MHz, with ωε/σ of the soil up to 10"
+    assumptions = "a 2D quasi-static field and linear materials"
+    validity = "any cross-section, 1 mHz to 10 MHz, with ωε/σ of the soil up to 100"
+
+    @property
+    def formulations(self) -> tuple[str, ...]:
+        return FORMULATIONS
 
     @abstractmethod
     def _solver(self) -> Solver: ...
@@ -117,11 +123,11 @@ def range_warnings(problem: Problem, name: str) -> tuple[str, ...]:
     """Where the problem lies beyond `AdaptiveMethod.validity`."""
     notes = []
     highest = float(np.abs(problem.s.imag).max()) / (2 * math.pi)
-    if highest > 1.000001e6:
-        notes.append(f"{name} is verified up to 1 MHz, not at {highest:g} Hz; 'potential' holds to 10 MHz")
+    if highest > 1.000001e7:
+        notes.append(f"{name} is verified up to 10 MHz, not at {highest:g} Hz")
     ratio = displacement_ratio(problem.case, problem.s)
-    if ratio > 10.05:
-        notes.append(f"{name} is verified up to ωε/σ = 10 in the soil, and this case reaches {ratio:.3g}")
+    if ratio > 100.5:
+        notes.append(f"{name} is verified up to ωε/σ = 100 in the soil, and this case reaches {ratio:.3g}")
     return tuple(notes)
 
 
@@ -141,18 +147,52 @@ def refined_solution(
     slack = estimate.error(impedance, primitive) + of_admittance.shunt_error(admittance, primitive)
     require_passive(problem.s, impedance, admittance, slack)
     require_least_loss(problem.case, impedance, slack)
-    errors = {
-        "R and L": estimate.error(impedance, problem.reduction).max(),
-        "C": of_admittance.shunt_error(admittance, problem.reduction).max(),
-    }
+    return _with_warnings(
+        problem, name, Solution(impedance, admittance, estimate, unknowns, (), of_admittance)
+    )
+
+
+def solution_with_earth_admittance(
+    problem: Problem,
+    name: str,
+    series: Callable[[Problem], tuple[ComplexArray, Estimate, int]],
+    shunt: Callable[[Problem, ComplexArray], EarthAdmittance],
+) -> Solution:
+    """The checked solution in the case's formulation. It warns if it falls short of `rtol`.
+
+    `series` refines the Z of `potential`, and gives it with its estimate and its count of unknowns. `shunt`
+    is given that Z, and refines until `EarthAdmittance.error` meets `rtol`.
+    """
+    shifted = problem.case.formulation != "potential"
+    part = replace(problem, rtol=problem.rtol * (1 - SHIFT_SHARE * shifted))
+    impedance, estimate, unknowns = series(part)
+    earth = shunt(problem, impedance)
+    total, of_total = earth.series(problem, impedance, estimate)
+    own = estimate.error(impedance, problem.reduction).max()
+    excess = of_total.error(total, problem.reduction).max() / problem.rtol
+    # The shift may cancel a part of R or L, and leave an error that was small beside the whole.
+    if excess > 1 and own <= part.rtol and earth.error(problem, impedance) <= problem.rtol:
+        impedance, estimate, unknowns = series(replace(problem, rtol=own * (1 - SHIFT_SHARE) / excess))
+        total, of_total = earth.series(problem, impedance, estimate)
+    primitive = Reduction.of(problem.case, None)
+    slack = estimate.error(impedance, primitive)
+    # Only the Z of `potential` is bound by these laws. In every formulation G may be negative.
+    require_passive(problem.s, impedance, None, slack)
+    require_least_loss(problem.case, impedance, slack)
+    admittance, of_admittance = earth.shunt(problem.s)
+    solution = Solution(total, admittance, of_total, unknowns + earth.unknowns, (), of_admittance)
+    return _with_warnings(problem, name, solution)
+
+
+def _with_warnings(problem: Problem, name: str, solution: Solution) -> Solution:
+    labels = ("R and L", "Y" if problem.case.earth_admittance else "C")
     shortfalls = (
         f"{name} fell short of rtol = {problem.rtol:g} within its budget: "
-        f"the estimated error of {label} is {error:.1e}"
-        for label, error in errors.items()
-        if error > problem.rtol
+        f"the estimated error of {label} is {errors.max():.1e}"
+        for label, errors in zip(labels, solution.errors(problem.reduction), strict=True)
+        if errors is not None and errors.max() > problem.rtol
     )
-    notes = (*range_warnings(problem, name), *shortfalls)
-    return Solution(impedance, admittance, estimate, unknowns, notes, of_admittance)
+    return replace(solution, warnings=(*range_warnings(problem, name), *shortfalls))
 
 
 def integer_setting(problem: Problem, key: str, largest: int) -> int:

@@ -10,7 +10,8 @@ from typing import Any
 
 from .errors import InputError
 from .model.conductor import Conductor
-from .model.ground import Ground
+from .model.formulation import EQUIPOTENTIAL
+from .model.ground import Formulation, Ground
 from .parsing.case_parts import parse_case
 from .parsing.plausibility import plausibility_warnings
 
@@ -62,10 +63,36 @@ class Case:
         """The same cross-section at other frequencies: one, several, or a sweep as in a case file."""
         if isinstance(frequencies, Iterable) and not isinstance(frequencies, str | Mapping):
             frequencies = list(frequencies)
-        case = Case.from_dict({**self.to_dict(), "frequencies": frequencies}, name=self.name)
+        return self._with_keys({**self.to_dict(), "frequencies": frequencies})
+
+    def with_formulation(self, formulation: str | None) -> Case:
+        """The same case with another meaning of voltage, as in a case file; with None, it names none."""
+        if formulation == self.formulation:
+            return self
+        if self.ground is None:
+            if formulation == EQUIPOTENTIAL:
+                return self
+            raise InputError(
+                "formulation: with no [ground], a voltage is that against the reference conductor"
+            )
+        keys = self.to_dict()
+        return self._with_keys({**keys, "ground": {**keys["ground"], "formulation": formulation}})
+
+    def _with_keys(self, keys: Mapping[str, Any]) -> Case:
+        case = Case.from_dict(keys, name=self.name)
         # The files are not read again, so what was said of them is carried over.
         kept = [warning for warning in self.warnings if not warning.startswith("frequencies:")]
         return replace(case, warnings=tuple(dict.fromkeys([*kept, *case.warnings])), notes=self.notes)
+
+    @property
+    def formulation(self) -> Formulation | None:
+        """The meaning of voltage that the case names, or None."""
+        return self.ground.formulation if self.ground else None
+
+    @property
+    def earth_admittance(self) -> bool:
+        """Whether the case asks for a Y that depends on the soil. Over a perfect ground none does."""
+        return bool(self.ground and not self.ground.perfect and self.formulation not in (None, EQUIPOTENTIAL))
 
     @property
     def rows(self) -> tuple[Conductor, ...]:

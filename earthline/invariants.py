@@ -39,18 +39,17 @@ def require_symmetric(matrices: ComplexArray, symbol: str, allowed: float = ROUN
 
 
 def require_passive(
-    s: ComplexArray, impedance: ComplexArray, admittance: ComplexArray, slack: RealArray
+    s: ComplexArray, impedance: ComplexArray, admittance: ComplexArray | None, slack: RealArray
 ) -> None:
     """Z and Y must be positive real: Re Z and Re Y have no negative eigenvalue where Re s ≥ 0.
 
     `slack[frequency]` is the error that each entry may have, over its diagonals. C must be positive too.
     """
-    capacitance = (admittance / s[:, None, None]).real
-    for symbol, matrices, size in (
-        ("R", impedance.real, impedance.real),
-        ("G", admittance.real, np.abs(admittance)),
-        ("C", capacitance, capacitance),
-    ):
+    laws = [("R", impedance.real, impedance.real)]
+    if admittance is not None:
+        capacitance = (admittance / s[:, None, None]).real
+        laws += [("G", admittance.real, np.abs(admittance)), ("C", capacitance, capacitance)]
+    for symbol, matrices, size in laws:
         root = np.sqrt(np.abs(np.diagonal(size, axis1=1, axis2=2))) + 1e-150
         scaled = (matrices + matrices.swapaxes(1, 2)) / (2 * root[:, :, None] * root[:, None, :])
         misses = -np.linalg.eigvalsh(np.nan_to_num(scaled, nan=-1.0))[:, 0]

@@ -14,6 +14,7 @@ from .accuracy import impedance_error, matrix_error, meets
 from .arrays import ComplexArray, IndexArray, RealArray
 from .case import Case
 from .errors import UnsupportedError
+from .model.formulation import EQUIPOTENTIAL
 from .reduction import Reduction
 
 DEFAULT_RTOL = 1e-4
@@ -157,6 +158,11 @@ class Method(ABC):
     """Of the methods that take a case, the one of lowest rank is the default reference."""
     settings: ClassVar[Mapping[str, str]] = {}
     """The name and meaning of each setting that `Problem.settings` may hold."""
+
+    @property
+    def formulations(self) -> tuple[str, ...]:
+        """The meanings of voltage that this method gives. The first is that of a case which names none."""
+        return (EQUIPOTENTIAL,)
 
     def refusal(self, case: Case) -> str | None:
         """Why this method cannot model the case, or None if it can."""

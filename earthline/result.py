@@ -50,6 +50,7 @@ class Result:
         shunt_error: As `error`, for Y as a complex number.
         converged: Whether `error` and `shunt_error` meet `rtol`; None with no estimate or no tolerance.
         rtol: The relative tolerance that was asked for; None if that is not known.
+        formulation: The meaning of voltage that Z and Y have; None if that is not known.
     """
 
     method: str
@@ -70,6 +71,7 @@ class Result:
     converged: bool | None = None
     rtol: float | None = None
     shunt_estimate: Estimate | None = None
+    formulation: str | None = None
 
     @classmethod
     def from_matrices(
@@ -148,6 +150,7 @@ class Result:
             warnings=with_shortfall(self.warnings, self.method, self.rtol, *errors),
             reduction=kind,
             case=self.case,
+            formulation=self.formulation,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -196,6 +199,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "converged": result.converged,
         "rtol": result.rtol,
         "shunt_estimate": result.shunt_estimate and _estimate_to_dict(result.shunt_estimate),
+        "formulation": result.formulation,
     }
 
 

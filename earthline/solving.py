@@ -86,6 +86,7 @@ def solve_quietly(
         converged=meets(rtol, error, shunt_error),
         rtol=float(rtol),
         shunt_estimate=solution.shunt_estimate,
+        formulation=case.formulation or solver.formulations[0],
     ).reduce(reduce)
 
 
@@ -104,7 +105,7 @@ def build_problem(
         raise InputError(f"case: expected a Case, from earthline.load or Case.from_dict, not {case!r}")
     check_rtol(rtol)
     solver = best_method(case) if method is None else get_method(method)
-    if reason := solver.refusal(case):
+    if reason := refusal(solver, case):
         raise UnsupportedError(f"{solver.name} cannot take this case: {reason}")
     for key in settings or {}:
         if key not in solver.settings:
@@ -122,6 +123,17 @@ def build_problem(
     return solver, replace(problem, progress=progress) if progress else problem
 
 
+def refusal(method: Method, case: Case) -> str | None:
+    """Why the method cannot give this case in the formulation that it names, or None if it can."""
+    perfect = case.ground is not None and case.ground.perfect
+    if case.formulation not in (None, *method.formulations) and not perfect:
+        return (
+            f"it gives the formulation {' or '.join(map(repr, method.formulations))}, "
+            f"not {case.formulation!r}; use exact, fem or mom"
+        )
+    return method.refusal(case)
+
+
 def check_rtol(rtol: object) -> None:
     """Raise InputError unless this is a usable tolerance."""
     if not isinstance(rtol, numbers.Real) or not 0 < float(rtol) < 1:
@@ -132,10 +144,10 @@ def methods_for(*cases: Case) -> Iterator[Method]:
     """The methods that take all these cases, the most accurate first."""
     # Asking `exact` first saves loading every back-end where a formula will do.
     exact = get_method("exact")
-    if all(exact.refusal(case) is None for case in cases):
+    if all(refusal(exact, case) is None for case in cases):
         yield exact
     for method in methods():
-        if method is not exact and all(method.refusal(case) is None for case in cases):
+        if method is not exact and all(refusal(method, case) is None for case in cases):
             yield method
 
 
@@ -143,7 +155,7 @@ def best_method(case: Case) -> Method:
     """The most accurate method that takes the case."""
     for method in methods_for(case):
         return method
-    reasons = (f"{method.name}: {method.refusal(case)}" for method in methods()[:3])
+    reasons = (f"{method.name}: {refusal(method, case)}" for method in methods()[:3])
     raise UnsupportedError(f"no method takes this case ({'; '.join(reasons)})")
 
 

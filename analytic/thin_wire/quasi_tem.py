@@ -61,6 +61,10 @@ class QuasiTem(ThinWireMethod):
     definition: Definition
     images: bool = False
 
+    @property
+    def formulations(self) -> tuple[str, ...]:
+        return (self.definition,)
+
     def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
         s = problem.s
         if geometry.perfect:

@@ -55,6 +55,7 @@ def result_from_dict(data: Mapping[str, Any]) -> Result:
         converged=_converged(data, warnings),
         rtol=None if data.get("rtol") is None else float(_numbers(data, "rtol", ())),
         shunt_estimate=_estimate(data, "shunt_estimate", shape),
+        formulation=None if data.get("formulation") is None else _entry(data, "formulation", str),
     )
 
 

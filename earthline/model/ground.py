@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .conductor import Polygon, Round
 from .soil import Soil
 from .surface import Flat, Surface
 
+Formulation = Literal["equipotential", "potential", "potential-difference", "voltage"]
 # How far the polyline of a curved surface may stray from it, over the length of the curved stretch.
 _CURVE_TOLERANCE = 2e-7
 
@@ -47,12 +49,14 @@ class Body:
 class Ground:
     """`layers`, top first, under a `surface` (flat by default), with `bodies` (none by default).
 
-    Interfaces are measured down from y = 0, and the top layer fills any hill.
+    Interfaces are measured down from y = 0, and the top layer fills any hill. `formulation` says what a
+    conductor's voltage means; with None, the default, each method takes its own.
     """
 
     layers: tuple[Layer, ...]
     surface: Surface = field(default_factory=Flat)
     bodies: tuple[Body, ...] = ()
+    formulation: Formulation | None = None
 
     @property
     def interfaces(self) -> tuple[float, ...]:

@@ -62,7 +62,9 @@ class LocalFrame:
                 skyline = np.array([1j * ends[0].imag])
             surface = Profile.model_construct(points=tuple(map(tuple, as_pairs(skyline).tolist())))
             bodies = tuple(self._shifted(body) for body in ground.bodies)
-            self.ground = _ShiftedGround(ground.layers, surface, bodies, -self.origin.imag)
+            self.ground = _ShiftedGround(
+                ground.layers, surface, bodies, ground.formulation, -self.origin.imag
+            )
 
     def local_points(self, points: ComplexArray) -> ComplexArray:
         """Points x + jy in this frame. One on a curved surface stays above the chords that stand for it."""

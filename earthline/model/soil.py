@@ -59,3 +59,7 @@ class Soil:
         """σ + s·ε0·(εr − 1) in S/m, for `s[frequency]` in rad/s: what a quasi-TEM field sees (Wise 1934)."""
         air = np.asarray(s) * EPS0 if self.dispersive else 0.0
         return np.asarray(self.admittivity(s) - air)
+
+    def complex_permittivity(self, s: ComplexArray) -> ComplexArray:
+        """n² = εr + σ/sε0 for `s[frequency]` in rad/s. A soil that only conducts has the εr of air."""
+        return np.asarray(1 + self.excess_admittivity(s) / (np.asarray(s) * EPS0))

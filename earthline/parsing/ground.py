@@ -59,9 +59,9 @@ def build_ground(spec: GroundSpec, source: Source, files: Files) -> Ground:
     )
     _check_perfect(Ground(layers, Flat(), bodies))
     if spec.surface is None:
-        return Ground(layers, Flat(), bodies)
+        return Ground(layers, Flat(), bodies, spec.formulation)
     surface, source["surface"] = _surface(spec.surface, files)
-    ground = Ground(layers, surface, bodies)
+    ground = Ground(layers, surface, bodies, spec.formulation)
     _check_shape(ground)
     return ground
 

@@ -11,6 +11,8 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, field_validator, model_validator
 
 from ..model.conductor import EARTHED
+from ..model.formulation import FORMULATIONS
+from ..model.ground import Formulation
 from ..units import (
     Angle,
     Conductivity,
@@ -27,7 +29,7 @@ from ..units import (
     unit_factor,
 )
 from . import limits
-from .keys import FormatVersion, KeyGroups, Name, OneOrMany, Table, Whole, match_keys
+from .keys import FormatVersion, KeyGroups, Name, OneOrMany, Table, Whole, match_keys, suggestion
 
 CASE_FORMAT = 1
 _READ_WITH = "In a saved case: how its file was read, and so how a study reads another in its place"
@@ -350,6 +352,19 @@ class GroundSpec(SoilSpec):
     layer: Annotated[list[LayerSpec], Field(min_length=1, max_length=limits.LAYERS), OneOrMany] | None = None
     surface: dict[str, Any] | None = None
     body: Annotated[list[BodySpec], Field(max_length=limits.BODIES), OneOrMany] = Field([])
+    formulation: Formulation | None = Field(
+        None, description="What a conductor's voltage means; by default the surface is an equipotential"
+    )
+
+    @field_validator("formulation", mode="before")
+    @classmethod
+    def _known_formulation(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        name = "-".join(value.lower().replace("_", " ").replace("–", " ").split())
+        if name not in FORMULATIONS:
+            raise ValueError(f"unknown formulation {value[:100]!r}; {suggestion(name, FORMULATIONS)}")
+        return name
 
 
 class CaseSpec(Table):
