@@ -17,6 +17,8 @@ def flat_stand_in(case: Case) -> Case:
     ground = data["ground"]
     top_soil = ground["layer"][0] if "layer" in ground else ground
     data["ground"] = {key: top_soil[key] for key in top_soil if key not in ("thickness", "surface", "body")}
+    if case.formulation:
+        data["ground"]["formulation"] = case.formulation
     tables = {table["name"]: table for table in data["conductor"]}
     under = {name: case.ground.top(table["x"]) for name, table in tables.items()}
     for name, table in tables.items():

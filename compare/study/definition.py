@@ -23,7 +23,7 @@ from ...parsing.keys import FormatVersion, Name, OneOrMany, Table, Whole, valida
 from ...parsing.text import find_file, read_toml
 from ...reduction import Reduction
 from ...registry import get_method
-from ...solving import check_rtol, methods_for
+from ...solving import check_rtol, methods_for, refusal
 from ...units import Ratio, parse_quantity
 from ..solves import Options, chosen_methods
 from .variables import MOST_COMBINATIONS, Variable, cell, varied_keys
@@ -44,6 +44,7 @@ class _StudySpec(Table):
     methods: Annotated[list[Any], OneOrMany]
     reference: Name | None = None
     frequencies: Any = None
+    formulation: Name | None = None
     rtol: Ratio = DEFAULT_RTOL
     reduce: Name | None = None
     flatten: bool = False
@@ -169,9 +170,14 @@ class Study:
         return cases
 
 
-def load_study(path: str | os.PathLike[str]) -> Study:
-    """Read a study file. Any fault is an `InputError` that names the file and the field."""
+def load_study(path: str | os.PathLike[str], *, formulation: str | None = None) -> Study:
+    """Read a study file. Any fault is an `InputError` that names the file and the field.
+
+    `formulation` takes the place of the file's and its case's; by default nothing does.
+    """
     data = read_toml(path)
+    if formulation is not None:
+        data = {key: data[key] for key in data if key.lower() != "formulation"} | {"formulation": formulation}
     try:
         return Study.from_dict(data, name=Path(path).stem, folder=Path(path).parent)
     except InputError as fault:
@@ -190,6 +196,8 @@ def _case(spec: _StudySpec, folder: Path) -> Case:
             raise InputError(f"expected the name of a case file, not {spec.case!r}")
     except InputError as fault:
         raise InputError(f"case: {fault}") from None
+    if spec.formulation is not None:
+        case = case.with_formulation(spec.formulation)
     if spec.frequencies is None:
         return case
     return Case.from_dict({**case.source, "frequencies": spec.frequencies}, name=case.name)
@@ -208,6 +216,8 @@ def _variables(spec: _StudySpec, case: Case) -> tuple[Variable, ...]:
     for first, second in itertools.combinations(variables, 2):
         if first.claims & set(second.places):
             raise InputError(f"vary: {first.key!r} and {second.key!r} set the same thing; keep one")
+    if spec.formulation is not None and any(("ground", "formulation") in v.places for v in variables):
+        raise InputError("formulation: the study varies it too; keep one")
     if spec.sample and not variables:
         raise InputError("sample: there is nothing to sample; add keys under [vary]")
     return tuple(variables)
@@ -219,7 +229,7 @@ def _reference(name: str | None, probes: Sequence[Case]) -> Method:
             return method
         raise UnsupportedError("reference: no method takes every case of this study; name one")
     method = get_method(name)
-    refusals = [method.refusal(case) for case in probes]
+    refusals = [refusal(method, case) for case in probes]
     if all(refusals):
         raise UnsupportedError(f"the reference {method.name} cannot take this study's cases: {refusals[0]}")
     return method

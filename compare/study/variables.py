@@ -31,7 +31,7 @@ _LENGTHS = {"x", "y", "height", "width", "thickness", "radius", "diameter", "inn
 _LENGTHS |= {"spacing", "sag", "span", "inner_diameter"}
 _UNITS = {"frequency": "Hz", "resistivity": "Ω·m", "conductivity": "S/m", "angle": "°"}
 _UNITS |= {"current": "A", "voltage": "V", "resistance per length": "Ω/m"}
-_WORDS = ("name", "phase", "model", "kind", "file", "table", "reference")
+_WORDS = ("name", "phase", "model", "kind", "file", "table", "reference", "formulation")
 # A case gives one key of each pair, so a varied one takes the other's place.
 _PAIRS = (("resistivity", "conductivity"), ("radius", "diameter"), ("y", "height"), ("permittivity", "model"))
 _RIVALS = {**dict(_PAIRS), **{second: first for first, second in _PAIRS}}

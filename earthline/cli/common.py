@@ -93,11 +93,13 @@ def one_frequency(text: str | None) -> str | None:
     return text
 
 
-def load_at(path: Path, frequencies: Sequence[str] | None) -> Case:
-    """The case, at the frequencies of the command line if it gives any: values, or one FROM:TO:POINTS."""
+def load_at(path: Path, frequencies: Sequence[str] | None, formulation: str | None) -> Case:
+    """The case, with the command line's formulation and frequencies: values, or one FROM:TO:POINTS."""
     from ..files.casefile import load
 
     case, values = load(path), listed(frequencies)
+    if formulation is not None:
+        case = case.with_formulation(formulation)
     if not frequencies:
         return case
     if not any(":" in value for value in values):

@@ -8,7 +8,7 @@ import typer
 from ..compare import compare, progress_bar
 from ..method import DEFAULT_RTOL
 from . import options
-from .common import tell, warn
+from .common import load_at, tell, warn
 from .reports import presenter
 
 
@@ -24,6 +24,7 @@ def command(
     fail_above: Annotated[
         float | None, typer.Option(metavar="ERROR", help="Exit with 1 if an error of R or L is above this.")
     ] = None,
+    formulation: options.Formulation = None,
     format: options.DocumentFormats = None,
     output: options.Output = None,
     report: options.Report = None,
@@ -31,9 +32,10 @@ def command(
 ) -> None:
     """Run methods on cases, by default every method, and give each one's error against a reference."""
     present = presenter(cases, format, output, report, figures)
+    loaded = [load_at(case, None, formulation) for case in cases]
     with progress_bar() as tally:
         comparison = compare(
-            cases,
+            loaded,
             methods or None,
             reference=reference,
             rtol=rtol,

@@ -8,6 +8,7 @@ from ..compare import convergence, progress_bar
 from ..compare.convergence_study import METHODS, REFERENCE_RTOL
 from ..errors import InputError
 from . import options
+from .common import load_at
 from .reports import presenter
 
 
@@ -19,6 +20,7 @@ def command(
     ] = None,
     reference: options.Reference = None,
     rtol: Annotated[float, typer.Option(help="The error that the reference refines to.")] = REFERENCE_RTOL,
+    formulation: options.Formulation = None,
     format: options.DocumentFormats = None,
     output: options.Output = None,
     report: options.Report = None,
@@ -30,8 +32,9 @@ def command(
         numbers = None if levels is None else [int(level) for level in levels.split(",")]
     except ValueError:
         raise InputError(f"--levels: expected whole numbers such as 1,2,3, not {levels!r}") from None
+    loaded = load_at(case, None, formulation)
     with progress_bar() as tally:
         outcome = convergence(
-            case, methods or METHODS, levels=numbers, reference=reference, rtol=rtol, progress=tally
+            loaded, methods or METHODS, levels=numbers, reference=reference, rtol=rtol, progress=tally
         )
     present(outcome)

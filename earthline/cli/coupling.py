@@ -28,6 +28,7 @@ def command(
     ] = None,
     length: Annotated[str | None, typer.Option(help="Of the parallel run, for totals.")] = None,
     frequency: options.Frequencies = None,
+    formulation: options.Formulation = None,
     rtol: options.Rtol = DEFAULT_RTOL,
     setting: options.Settings = None,
     format: options.Formats = None,
@@ -36,7 +37,7 @@ def command(
 ) -> None:
     """Give the EMF, open-circuit voltage and short-circuit current that a line induces in its neighbours."""
     present = presenter(case, format, output, plot)
-    loaded = load_at(case, frequency)
+    loaded = load_at(case, frequency, formulation)
     pairs = [_pair(text) for text in pair or ()]
     choose_victims(loaded, victim or None, pairs)
     results = solve_each(loaded, method, rtol, None, setting)

@@ -36,6 +36,7 @@ def command(
     method: options.OneMethod = None,
     rtol: options.Rtol = DEFAULT_RTOL,
     frequency: options.Frequencies = None,
+    formulation: options.Formulation = None,
     name: Annotated[str | None, typer.Option(help="opendss: the LineCode's; by default the case's.")] = None,
     circuit: Annotated[int | None, typer.Option(help="pandapower: which; by default the first.")] = None,
     max_current: Annotated[str | None, typer.Option(help="pandapower: the rating, such as 645A.")] = None,
@@ -76,7 +77,7 @@ def command(
             parse_quantity(value, kind, field, positive=True)
     starts = [value.partition(":")[0] for value in listed(frequency)]
     refuse_zero_frequency(starts, offers_dc=to is Target.touchstone)
-    loaded, kept = load_at(case, frequency), listed(keep)
+    loaded, kept = load_at(case, frequency, formulation), listed(keep)
     with_kept(loaded, kept)
     if to is not Target.touchstone:
         index, notes = power_frequency(np.array(loaded.frequencies))

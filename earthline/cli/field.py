@@ -24,6 +24,7 @@ def command(
         str, typer.Option(metavar="catenary|parabola", help="The shape of the sag.")
     ] = "catenary",
     frequency: options.Frequencies = None,
+    formulation: options.Formulation = None,
     rtol: options.Rtol = DEFAULT_RTOL,
     setting: options.Settings = None,
     format: options.Formats = None,
@@ -32,7 +33,7 @@ def command(
 ) -> None:
     """Give RMS H, B and E from the case's currents and voltages. JSON and CSV are in SI units."""
     present = presenter(case, format, output, plot)
-    loaded = load_at(case, frequency)
+    loaded = load_at(case, frequency, formulation)
     with progress() as report:
         quantities = [
             field(

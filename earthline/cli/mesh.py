@@ -6,13 +6,12 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..files.casefile import load
 from ..plots.cells import draw_mesh
 from ..plots.currents import PICTURE_RTOL, cell_currents
 from ..plots.meshfiles import MESH_SUFFIXES, write_mesh
 from ..plots.style import PICTURE_SUFFIXES, save
 from . import options
-from .common import one_frequency, progress, tell
+from .common import load_at, one_frequency, progress, tell
 
 
 def command(
@@ -32,6 +31,7 @@ def command(
     conductor: options.Conductor = None,
     loaded: options.Loaded = False,
     rtol: options.Rtol = PICTURE_RTOL,
+    formulation: options.Formulation = None,
 ) -> None:
     """Draw the mesh or cells, or export them with their current density for Gmsh or ParaView."""
     paths = output or [Path(f"{case.stem}-mesh.png")]
@@ -40,7 +40,7 @@ def command(
             raise InputError(f"{path}: the name must end in {', '.join((*MESH_SUFFIXES, *PICTURE_SUFFIXES))}")
     with progress() as report:
         currents = cell_currents(
-            load(case),
+            load_at(case, None, formulation),
             method,
             frequency=one_frequency(frequency),
             rtol=rtol,

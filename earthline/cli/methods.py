@@ -22,11 +22,15 @@ def command(
     names: Annotated[list[str] | None, typer.Argument(help="Only these methods.")] = None,
     format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.table,
 ) -> None:
-    """List the methods, the most accurate first, each with its source, assumptions, range and settings."""
+    """List the methods, the most accurate first, each with its source, range, formulations and settings."""
     chosen = [get_method(name) for name in names] if names else methods()
     if format is Format.json:
         keys = ("name", "backend", "citation", "assumptions", "validity")
-        entries = [{key: getattr(m, key) for key in keys} | {"settings": dict(m.settings)} for m in chosen]
+        entries = [
+            {key: getattr(m, key) for key in keys}
+            | {"settings": dict(m.settings), "formulations": list(m.formulations)}
+            for m in chosen
+        ]
         emit(json.dumps(entries, indent=1))
     else:
         emit("\n\n".join(map(_paragraph, chosen)))
@@ -35,6 +39,7 @@ def command(
 def _paragraph(method: Method) -> str:
     width = min(max(shutil.get_terminal_size().columns, 40), 110)
     facts = [("source", method.citation), ("assumes", method.assumptions), ("range", method.validity)]
+    facts += [("voltage", ", ".join(method.formulations))] if method.formulations else []
     facts += [("setting", f"{key}: {meaning}") for key, meaning in method.settings.items()]
     lines = [
         textwrap.fill(text, width, initial_indent=f"  {label:9}", subsequent_indent=" " * 11)

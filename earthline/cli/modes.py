@@ -39,6 +39,7 @@ def command(
         bool, typer.Option("--equivalent-bundles", help="Replace each bundle by the textbook's single wire.")
     ] = False,
     frequency: options.Frequencies = None,
+    formulation: options.Formulation = None,
     rtol: options.Rtol = DEFAULT_RTOL,
     setting: options.Settings = None,
     format: options.Formats = None,
@@ -52,7 +53,7 @@ def command(
         raise InputError("--voltage is for the natural load; add --show circuits")
     if metres is None and show is Show.passivity:
         raise InputError("--length: passivity is that of a length of line; give one, such as 300m")
-    loaded = load_at(case, frequency)
+    loaded = load_at(case, frequency, formulation)
     loaded = lines.equivalent_bundles(loaded) if equivalent_bundles else loaded
     reduce = "sequence" if transpose or show is Show.circuits else reduce
     results = solve_each(loaded, method, rtol, reduce, setting)

@@ -63,6 +63,14 @@ Frequencies = Annotated[
         "--frequency", "-f", help="In place of the case's: a list, 50,1kHz, or a sweep, 1:1MHz:200."
     ),
 ]
+Formulation = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="In place of the case's meaning of voltage: equipotential, potential, potential-difference "
+        "or voltage.",
+    ),
+]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting of the method.")
 ]

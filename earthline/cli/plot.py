@@ -40,6 +40,7 @@ def command(
         Path | None, typer.Option("--output", "-o", help=".png, .pdf or .svg; by default CASE-KIND.png.")
     ] = None,
     frequency: options.Frequencies = None,
+    formulation: options.Formulation = None,
     reduce: options.Reduce = None,
     conductor: options.Conductor = None,
     loaded: options.Loaded = False,
@@ -48,7 +49,7 @@ def command(
     """Draw the cross-section, R, L, G and C against frequency, the mesh or cells, or the current density."""
     path = output or Path(f"{case.stem}-{kind}.png")
     check_picture_path(path)
-    section = load_at(case, frequency)
+    section = load_at(case, frequency, formulation)
     given = {"--method": method, "--reduce": reduce, "--conductor": conductor, "--loaded": loaded}
     for option, value in given.items():
         if value and option not in _OPTIONS[kind]:

@@ -16,6 +16,7 @@ def command(
     rtol: options.Rtol = DEFAULT_RTOL,
     reduce: options.Reduce = None,
     frequency: options.Frequencies = None,
+    formulation: options.Formulation = None,
     setting: options.Settings = None,
     format: options.Formats = None,
     output: options.Output = None,
@@ -23,7 +24,7 @@ def command(
     """Compute R, L, G and C of a case. Tables are per kilometre; JSON and CSV are in SI units per metre."""
     check_output(output, [case])
     write = _WRITERS[format or format_for(output, Format)]
-    loaded = load_at(case, frequency)
+    loaded = load_at(case, frequency, formulation)
     with progress() as report:
         result = solve_quietly(
             loaded, method, rtol=rtol, reduce=reduce, progress=report, settings=settings(setting)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..compare import progress_bar, run_study
+from ..compare import load_study, progress_bar, run_study
 from ..errors import UnsupportedError
 from . import options
 from .common import emit, tell, warn
@@ -24,13 +24,14 @@ def command(
     update: Annotated[
         bool, typer.Option("--update", help="Take over the folder of a study that has been changed.")
     ] = False,
+    formulation: options.Formulation = None,
     figures: options.Figures = None,
 ) -> None:
     """Vary a case and solve each combination by each method. After any stop, the same command carries on."""
     try:
         with progress_bar() as tally:
             results = run_study(
-                study,
+                load_study(study, formulation=formulation),
                 output,
                 jobs=jobs,
                 scheduler=scheduler,

@@ -5,12 +5,11 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..files.casefile import load
 from ..lines import transient
 from ..lines.surges import TRANSIENT_RTOL
 from ..lines.terminations import ALL
 from . import options
-from .common import progress, settings
+from .common import load_at, progress, settings
 from .line_output import chosen_methods, presenter
 
 _Ends = Annotated[
@@ -39,6 +38,7 @@ def command(
         str | None, typer.Option(metavar="phase", help="Merge bundles, and earth the earth wires all along.")
     ] = None,
     rtol: options.Rtol = TRANSIENT_RTOL,
+    formulation: options.Formulation = None,
     setting: options.Settings = None,
     format: options.Formats = None,
     output: options.Output = None,
@@ -46,7 +46,7 @@ def command(
 ) -> None:
     """Send a surge along a line. By default the source is an ideal 1 V step and every other end is open."""
     present = presenter(case, format, output, plot)
-    loaded = load(case)
+    loaded = load_at(case, None, formulation)
     with progress() as report:
         quantities = [
             transient(
