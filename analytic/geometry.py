@@ -66,6 +66,16 @@ class Geometry:
     def layers(self) -> tuple[Layer, ...]:
         return layers_below(self.case.ground) if self.case.ground else ()
 
+    @cached_property
+    def levels(self) -> RealArray:
+        """The height of the top of each layer, from 0 down."""
+        return np.asarray(-np.cumsum([0.0, *(layer.thickness or 0.0 for layer in self.layers)])[:-1])
+
+    @cached_property
+    def clearances(self) -> RealArray:
+        """From each centre to the surface or the nearest interface; infinite in free space."""
+        return np.asarray(np.abs(self.centres.imag[:, None] - self.levels).min(axis=1, initial=np.inf))
+
     @property
     def perfect(self) -> bool:
         """Whether the ground is a perfect conductor, which has images and no earth-return term."""

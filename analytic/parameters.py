@@ -37,6 +37,18 @@ QUADRATURE_DECAY = 30.0
 PATH_GROWTH = 3.0
 """Fitted: an integrand may grow to exp(3) along its path, which costs about one digit."""
 
+PANEL_NODES = 16
+"""Derived: the Gauss nodes on each panel of a bent contour. See `PANEL_LENGTH`."""
+
+PANEL_LENGTH = 2.0
+"""Derived: a panel's length over its distance from any singularity. Its error is (1 + √2)^−32, or 6e-13."""
+
+CONTOUR_START = 0.02
+"""Fitted: a contour's first panel over the finest scale of any one layer, which resonances may undercut."""
+
+BAND = 24
+"""Fitted: how many frequencies share a contour. More would stretch it, and fewer would repeat its set-up."""
+
 NEGLIGIBLE_MOMENT = 1e-13
 """Derived: higher moments of Carson's integral are dropped once they weigh less than its own error."""
 
@@ -74,6 +86,9 @@ FIELD_MARGIN = 2
 
 ROUND_OFF = 1e-15
 """Derived: the relative error of an entry of Z or P from rounding, about four units in the last place."""
+
+CHEAP_UNKNOWNS = 200
+"""Derived: up to this size, a few ms a frequency, the earth's admittance is refined beyond `rtol`."""
 
 NEUMANN_RATIO = 0.02
 """Fitted: the Neumann series beats a factorisation while each term is this much smaller than the last."""

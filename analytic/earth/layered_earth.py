@@ -28,6 +28,11 @@ def conduction(soil: Soil, s: ComplexArray) -> ComplexArray:
     return soil.admittivity(s) if soil.law else np.full_like(s, soil.conductivity)
 
 
+def input_admittance(own: ComplexArray, load: ComplexArray, lost: ComplexArray) -> ComplexArray:
+    """One step of the recursion, with `lost` = exp(−2ut) − 1."""
+    return np.asarray(own * (2 * load - (own - load) * lost) / (2 * own + (own - load) * lost))
+
+
 @dataclass(frozen=True)
 class LayeredEarth:
     """Layers at some frequencies: `admittivity[layer, frequency]`, and the thickness of all but the last."""
@@ -39,6 +44,20 @@ class LayeredEarth:
     def at(self, frequencies: IndexArray | Mask | slice) -> LayeredEarth:
         """The same layers at some of the frequencies."""
         return LayeredEarth(self.s[frequencies], self.admittivity[:, frequencies], self.thicknesses)
+
+    @property
+    def levels(self) -> RealArray:
+        """The height of the top of each layer, from 0 down."""
+        return np.asarray(-np.cumsum([0.0, *self.thicknesses]))
+
+    def media(self, heights: RealArray) -> IndexArray:
+        """0 for a height in the air or on the surface, and otherwise its layer's number, from 1."""
+        return np.asarray((heights[:, None] < self.levels).sum(axis=1))
+
+    @property
+    def air_gamma(self) -> ComplexArray:
+        """s/c, the propagation constant of air."""
+        return self.s * math.sqrt(MU0 * EPS0)
 
     @property
     def gamma(self) -> ComplexArray:
@@ -74,6 +93,5 @@ class LayeredEarth:
         for layer in reversed(range(len(self.thicknesses))):
             decay = np.sqrt(nodes**2 + squares[layer])
             own = decay * factors[layer, :, None]
-            lost = np.expm1(-2 * decay * self.thicknesses[layer])
-            below = own * (2 * below - (own - below) * lost) / (2 * own + (own - below) * lost)
+            below = input_admittance(own, below, np.expm1(-2 * decay * self.thicknesses[layer]))
         return np.asarray(below)

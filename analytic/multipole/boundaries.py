@@ -7,6 +7,7 @@ bore the two powers change places. What leaves one boundary is incident on the o
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..geometry import Geometry
-from ..parameters import PROBE_RADIUS
+from ..parameters import BLOCK, PROBE_RADIUS
 
 AIR, SOIL = -1, -2
 # Images are numbered from here up, and probes from −1 down.
@@ -145,3 +146,10 @@ def gradient(incident: ComplexArray) -> ComplexArray:
     """The gradient as [..., point, axis, row], from what is incident on `probes` as [..., harmonic, row]."""
     plus, minus = incident[..., ::2, :], incident[..., 1::2, :]
     return np.asarray(np.stack([plus + minus, 1j * (plus - minus)], axis=-2) / PROBE_RADIUS)
+
+
+def bands(values: ComplexArray, entries: int) -> Iterator[ComplexArray]:
+    """The values in runs short enough to keep `entries` numbers for each."""
+    length = max(BLOCK // entries, 1)
+    for start in range(0, max(len(values), 1), length):
+        yield values[start : start + length]

@@ -8,7 +8,6 @@ harmonics into incident ones, and T scatters them. The monopoles' own impedance 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,8 +18,8 @@ from ...invariants import require_symmetric
 from ...model.soil import Soil
 from .. import bessel
 from ..geometry import Geometry, round_shape
-from ..parameters import BLOCK, NEUMANN_RATIO, NEUMANN_TAIL
-from .boundaries import SOIL, Boundaries, Harmonics, gradient, probes
+from ..parameters import NEUMANN_RATIO, NEUMANN_TAIL
+from .boundaries import SOIL, Boundaries, Harmonics, bands, gradient, probes
 from .earth_coupling import earth_coupling
 from .scattering import Scattering, hole_scattering, metal_scattering
 from .translation import direct, image
@@ -51,7 +50,7 @@ class MagneticField:
     def impedance(self, s: ComplexArray) -> ComplexArray:
         """Z as [frequency, row, row]."""
         count, fluxes = len(self._sources), []
-        for band in _bands(s, len(self.harmonics) ** 2):
+        for band in bands(s, len(self.harmonics) ** 2):
             coupling = self._coupling(self.harmonics, self._fixed, band)
             outgoing = self._outgoing(coupling, band)
             on_rims = (
@@ -66,13 +65,13 @@ class MagneticField:
         """H as [frequency, point, axis, row]."""
         regions = self.boundaries.region_at(places, bool(self.geometry.layers))
         slopes = []
-        for band in _bands(s, len(self.harmonics) ** 2):
+        for band in bands(s, len(self.harmonics) ** 2):
             outgoing = (
                 self._outgoing(self._coupling(self.harmonics, self._fixed, band), band)
                 @ self.geometry.enclosed
             )
             parts = []
-            for some in _bands(np.arange(len(places)), 2 * len(band) * len(self.harmonics)):
+            for some in bands(np.arange(len(places)), 2 * len(band) * len(self.harmonics)):
                 targets = probes(places[some], regions[some])
                 parts.append(
                     gradient(self._coupling(targets, self._fixed_couplings(targets), band) @ outgoing)
@@ -137,10 +136,11 @@ class MagneticField:
             conductor = self.geometry.case.conductors[self.boundaries.owners[boundary]]
             shape, highest = round_shape(conductor), int(self.highest[self.boundaries.owners[boundary]])
             hole = self.boundaries.regions[boundary] == SOIL
-            key = (conductor.reach, highest) if hole else (shape, conductor.material, highest)
+            centre = self.boundaries.centres[[boundary]]
+            key = (conductor.reach, centre[0].imag, highest) if hole else (shape, conductor.material, highest)
             if key not in known:
                 known[key] = (
-                    hole_scattering(conductor.reach, self._gamma(s), highest)
+                    hole_scattering(conductor.reach, self._gamma(s, centre)[:, 0], highest)
                     if hole
                     else metal_scattering(shape, conductor.material, s, highest)
                 )
@@ -157,17 +157,11 @@ class MagneticField:
         monopoles = self.harmonics[self.harmonics.orders == 0]
         own = np.tile(np.log(self.boundaries.gauges[monopoles.regions] / monopoles.radii) + 0j, (len(s), 1))
         if (holes := monopoles.regions == SOIL).any():
-            own[:, holes] = (
-                -1 / bessel.second_kind(np.outer(self._gamma(s), monopoles.radii[holes]), 0).slope[..., 0]
-            )
+            arguments = self._gamma(s, monopoles.centres[holes]) * monopoles.radii[holes]
+            own[:, holes] = -1 / bessel.second_kind(arguments, 0).slope[..., 0]
         return own
 
-    def _gamma(self, s: ComplexArray) -> ComplexArray:
-        return np.asarray(self.geometry.earth(s, Soil.excess_admittivity).gamma[0])
-
-
-def _bands(values: ComplexArray, entries: int) -> Iterator[ComplexArray]:
-    """The values in runs short enough to keep `entries` numbers for each."""
-    length = max(BLOCK // entries, 1)
-    for start in range(0, max(len(values), 1), length):
-        yield values[start : start + length]
+    def _gamma(self, s: ComplexArray, centres: ComplexArray) -> ComplexArray:
+        """That of the soil round each centre, as [frequency, centre]."""
+        earth = self.geometry.earth(s, Soil.excess_admittivity)
+        return np.asarray(earth.gamma[earth.media(centres.imag) - 1].T)

@@ -51,7 +51,7 @@ class ElectricField:
         return outgoing, coupling @ outgoing
 
     @cached_property
-    def _potentials(self) -> RealArray:
+    def potentials(self) -> RealArray:
         """P as [row, row]. The soil is an electrode, so a buried conductor has only its coating's."""
         geometry, count = self.geometry, len(self.highest)
         regions = self.boundaries.regions[:count]
@@ -64,7 +64,7 @@ class ElectricField:
     @cached_property
     def capacitance(self) -> RealArray:
         """The Maxwell matrix in F/m."""
-        inverse = np.linalg.inv(self._potentials)
+        inverse = np.linalg.inv(self.potentials)
         return np.asarray(math.pi * EPS0 * (inverse + inverse.T))
 
     @property
@@ -72,7 +72,7 @@ class ElectricField:
         """What rounding P and C may do to C. It matters where a core all but fills its tube."""
         capacitance = self.capacitance
         # Each entry of P is a sum of logarithms of order one or more, however small it is itself.
-        slack = (np.abs(np.diag(self._potentials)) + 1) / (2 * math.pi * EPS0)
+        slack = (np.abs(np.diag(self.potentials)) + 1) / (2 * math.pi * EPS0)
         return np.asarray(ROUND_OFF * (capacitance * slack @ capacitance + np.diag(np.diag(capacitance))))
 
     def intensity(self, places: ComplexArray) -> RealArray:

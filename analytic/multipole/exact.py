@@ -13,9 +13,10 @@ from ...arrays import ComplexArray, IndexArray, RealArray
 from ...case import Case
 from ...errors import library_faults
 from ...method import Problem, Solution, UnitFields
+from ...model.formulation import FORMULATIONS
 from .. import validity
-from ..base import AnalyticMethod, field_points, mirrored, refuse_points, upper
-from ..geometry import NUMERICAL, Geometry, beyond_formulas, layers_below
+from ..base import AnalyticMethod, field_points, mirrored, upper
+from ..geometry import NUMERICAL, Geometry, beyond_formulas
 from ..parameters import EQUIPOTENTIAL_LIMIT, FIELD_MARGIN, LEAST_ERROR, MOST_MULTIPOLES
 
 if TYPE_CHECKING:
@@ -32,32 +33,36 @@ class Exact(AnalyticMethod):
     citation = (
         "Carson (1926), Pollaczek (1926), Schelkunoff (1934) and Wise (1934), with multipoles for proximity"
     )
-    assumptions = (
-        "round wires and tubes, in free space, over flat layers or buried in uniform soil; "
-        "C takes the ground's surface as an equipotential"
-    )
+    assumptions = "round wires and tubes, in free space, or above or within flat layers of soil"
     validity = "any spacing, to 1e-7; up to 10 MHz, with the wires less than half a wavelength high"
     rank = 0
+
+    @property
+    def formulations(self) -> tuple[str, ...]:
+        return FORMULATIONS
 
     def refusal(self, case: Case) -> str | None:
         if reason := beyond_formulas(case):
             return reason
-        if case.ground and len(layers_below(case.ground)) > 1:
-            for conductor in case.conductors:
-                if conductor.buried:
-                    return f"conductor {conductor.name!r} is buried in layered soil; {NUMERICAL}"
+        geometry = Geometry(case)
+        for index in np.flatnonzero(geometry.in_soil & (geometry.clearances < geometry.reaches * (1 - 1e-9))):
+            return f"conductor {case.conductors[index].name!r} lies across two layers of soil; {NUMERICAL}"
         return None
 
     def solve_geometry(self, geometry: Geometry, problem: Problem) -> Solution:
         with library_faults("exact cannot solve this case", _ADVICE):
-            solution = _series(geometry, problem).solution()
+            series = _series(geometry, problem)
+            if problem.case.earth_admittance:
+                from .admittance_series import AdmittanceSeries
+
+                solution = AdmittanceSeries(series).solution()
+            else:
+                solution = series.solution()
             return replace(solution, warnings=(*solution.warnings, *_warnings(geometry, problem)))
 
     def fields(self, problem: Problem, points: RealArray) -> UnitFields:
         geometry = Geometry(problem.case)
         places = field_points(geometry, points, self.name)
-        if len(geometry.layers) > 1:
-            refuse_points(points[places.imag < 0], self.name, "is inside layered soil", "fem or mom")
         s = upper(problem.s)
         series = _series(geometry, replace(problem, s=s))
         with library_faults("exact cannot give these fields", _ADVICE):
@@ -112,12 +117,11 @@ def _warnings(geometry: Geometry, problem: Problem) -> Iterator[str]:
     rtol, s = problem.rtol, problem.s
     if rtol < LEAST_ERROR:
         yield f"exact claims no less than {LEAST_ERROR:g}, so it does not meet rtol = {rtol:g}"
-    if geometry.layers and not geometry.perfect:
+    if geometry.layers and not geometry.perfect and not problem.case.earth_admittance:
         admittivity = geometry.layers[0].soil.admittivity(1j * np.abs(s))
         if (beyond := admittivity.imag > EQUIPOTENTIAL_LIMIT * admittivity.real).any():
-            other = "" if geometry.in_soil.any() else "; use voltage or potential for Y"
             yield (
                 f"exact takes the ground as an equipotential for C, but {validity.band(s[beyond])} "
-                f"ωε/σ is above {EQUIPOTENTIAL_LIMIT}{other}"
+                f"ωε/σ is above {EQUIPOTENTIAL_LIMIT}; name a formulation, such as voltage or potential"
             )
     yield from validity.radiation("exact", geometry, s)

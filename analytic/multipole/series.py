@@ -7,7 +7,7 @@ of the last two changes (Aitken's Δ² process).
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -69,7 +69,7 @@ class Series:
     def magnetic(self) -> list[MagneticField]:
         """The truncations to try, shortest first."""
         boundaries = Boundaries.magnetic(self.geometry)
-        steps = order_steps(boundaries, self.magnetic_orders)
+        steps = order_steps(boundaries.harmonic_count, self.magnetic_orders)
         return [MagneticField(self.geometry, boundaries, step) for step in steps]
 
     @cached_property
@@ -82,7 +82,7 @@ class Series:
         """The electrostatic solution, and the spread of its C."""
         geometry, boundaries = self.geometry, Boundaries.electric(self.geometry)
         sufficient = self.electric_orders
-        first, *later = order_steps(boundaries, sufficient)
+        first, *later = order_steps(boundaries.harmonic_count, sufficient)
         field = ElectricField(geometry, boundaries, first)
         spread, change = 0 * field.capacitance, np.inf
         for step in later:
@@ -90,7 +90,7 @@ class Series:
             change, earlier = self.problem.shunt_error(coarse.capacitance, field.capacitance), change
             # The last doubling shrank the error at least as the geometric bound does.
             gain = GAIN_MARGIN * (self.target / TRUNCATION_MARGIN) ** (step.max() / (2 * sufficient.max()))
-            factor = gain if gain < 1 else _tail_factor(change, earlier)
+            factor = gain if gain < 1 else tail_factor(change, earlier)
             spread = (field.capacitance - coarse.capacitance) * factor
             if change < self.target and step.max() >= FIRST_TESTED_ORDER:
                 break
@@ -107,12 +107,23 @@ class Series:
             self.problem.progress(f"multipoles up to order {field.highest.max()}")
             coarse, finer = impedance[going], field.impedance(s[going])
             change = self.problem.series_error(coarse, finer)
-            factor = _tail_factor(change, changes[going])[:, None, None]
+            factor = tail_factor(change, changes[going])[:, None, None]
             impedance[going], changes[going] = finer, change
             spread[going] = 0 if (field.highest == self.magnetic_orders).all() else (finer - coarse) * factor
             going = going[(change >= self.target) | (field.highest.max() < FIRST_TESTED_ORDER)]
         # Beside a far larger reactance, round-off shows in R.
         return impedance, spread + ROUND_OFF * np.abs(impedance) * np.eye(impedance.shape[1]), step
+
+    def sweep(
+        self,
+        solve: Callable[[ComplexArray], tuple[ComplexArray, ComplexArray]],
+        error: Callable[[ComplexArray, ComplexArray], RealArray],
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """What `solve` gives at the problem's frequencies, interpolated where the soil is analytic in s."""
+        laws = [layer.soil.law for layer in self.geometry.layers]
+        if all(law is None or law.causal for law in laws):
+            return chebyshev_sweep(solve, self.problem.s, error, self.target)
+        return solve(self.problem.s)
 
     def solution(self) -> Solution:
         """Z and Y with their estimates. An answer that is not passive is refused."""
@@ -123,11 +134,7 @@ class Series:
             steps.append(step)
             return impedance, spread
 
-        laws = [layer.soil.law for layer in self.geometry.layers]
-        if all(law is None or law.causal for law in laws):
-            impedance, spread = chebyshev_sweep(solve, s, self.problem.series_error, self.target)
-        else:
-            impedance, spread = solve(s)
+        impedance, spread = self.sweep(solve, self.problem.series_error)
         floor, (electric, shunt_spread) = np.full(len(s), self.target), self.electric
         last = self.magnetic[max(steps)]
         admittance = s[:, None, None] * electric.capacitance
@@ -144,15 +151,17 @@ class Series:
         ran_out = (last.highest < self.magnetic_orders).any() or (
             electric.highest < self.electric_orders
         ).any()
-        return replace(solution, warnings=tuple(self._shortfalls(solution))) if ran_out else solution
+        return replace(solution, warnings=tuple(self.shortfalls(solution))) if ran_out else solution
 
-    def _shortfalls(self, solution: Solution) -> Iterator[str]:
+    def shortfalls(self, solution: Solution) -> Iterator[str]:
+        """Warnings for a solution whose series was cut short."""
         problem, advice = self.problem, ""
         # The field in a narrow gap, which is what converges slowly, vanishes between conductors in parallel.
         phases = [(row.circuit, row.phase) for row in problem.case.rows]
         if problem.reduce is None and len(set(phases)) < len(phases):
             advice = "; if the close ones are of one phase, ask for phase values (--reduce phase)"
-        for quantity, errors in zip(("R and L", "C"), solution.errors(problem.reduction), strict=True):
+        quantities = ("R and L", "Y" if problem.case.earth_admittance else "C")
+        for quantity, errors in zip(quantities, solution.errors(problem.reduction), strict=True):
             if errors is not None and errors.max() > max(problem.rtol, 4 * LEAST_ERROR):
                 yield (
                     f"exact stopped at its limit of {MOST_MULTIPOLES} multipoles, since the conductors are "
@@ -161,7 +170,7 @@ class Series:
                 )
 
 
-def _tail_factor(change: RealArray | float, earlier: RealArray | float) -> RealArray:
+def tail_factor(change: RealArray | float, earlier: RealArray | float) -> RealArray:
     """What is left of a series over its last change, from that and the change before. It is at least 1."""
     ratio = np.minimum(np.divide(change, np.maximum(earlier, np.finfo(float).tiny)), SLOWEST_RATIO)
     return np.asarray(np.maximum(TAIL_MARGIN * ratio / (1 - ratio), 1.0))

@@ -7,32 +7,41 @@ circle's bipolar coordinate: cosh η = |d² + a² − b²|/2ad.
 from __future__ import annotations
 
 import bisect
+from collections.abc import Callable
 
 import numpy as np
 
 from ...arrays import IndexArray, RealArray
 from ..geometry import Geometry
 from ..parameters import MOST_MULTIPOLES, TRUSTED_ORDER
-from .boundaries import Boundaries
 
 
 def sufficient_orders(geometry: Geometry, outsides: RealArray, tolerance: RealArray | float) -> IndexArray:
     """Orders at which the series has converged even for perfect conductors of these outer radii."""
+    return np.asarray(
+        np.floor(-np.log(tolerance) / (2 * rates(geometry, outsides).min(axis=1))), dtype=np.intp
+    )
+
+
+def rates(geometry: Geometry, outsides: RealArray) -> RealArray:
+    """η of each circle beside each other one. The diagonal is that beside the nearest flat interface."""
     distances = np.abs(geometry.centres[:, None] - geometry.centres)
     holds = distances + geometry.radii < geometry.radii[:, None]
     own = np.where(holds, geometry.bores[:, None], outsides[:, None])
     with np.errstate(divide="ignore", invalid="ignore"):
         cosh = np.abs(distances**2 + own**2 - own.T**2) / (2 * own * distances)
-    np.fill_diagonal(cosh, np.abs(geometry.centres.imag) / outsides if geometry.layers else np.inf)
-    rates = np.arccosh(np.maximum(np.nan_to_num(cosh.min(axis=1), nan=1.0, posinf=np.inf), 1 + 1e-12))
-    return np.asarray(np.floor(-np.log(tolerance) / (2 * rates)), dtype=np.intp)
+    np.fill_diagonal(cosh, geometry.clearances / outsides)
+    return np.asarray(np.arccosh(np.maximum(np.nan_to_num(cosh, nan=1.0, posinf=np.inf), 1 + 1e-12)))
 
 
-def order_steps(boundaries: Boundaries, sufficient: IndexArray) -> list[IndexArray]:
-    """Orders to try, each twice the last, ending at the sufficient ones or at the most that fit in memory."""
+def order_steps(count: Callable[[IndexArray], int], sufficient: IndexArray) -> list[IndexArray]:
+    """Orders to try, each twice the last, ending at the sufficient ones or at the most that fit in memory.
+
+    `count` gives the unknowns of some orders.
+    """
 
     def size(cap: int) -> int:
-        return boundaries.harmonic_count(np.minimum(sufficient, cap))
+        return count(np.minimum(sufficient, cap))
 
     needed = int(sufficient.max())
     top = min(needed, max(bisect.bisect(range(needed + 1), MOST_MULTIPOLES, key=size) - 1, 1))

@@ -150,7 +150,7 @@ def test_a_layer_is_used_or_refused(method):
 @pytest.mark.parametrize(
     ("method", "section", "cause"),
     [
-        ("exact", case(BURIED, ground=layers(10, 5, 100)), "'a' is buried in layered soil"),
+        ("exact", case([coated("a", 0, -5)], ground=layers(10, 5, 100)), "'a' lies across two layers"),
         ("carson", case(BURIED), "'a' is buried; use exact"),
         ("saad", case([BURIED[0], LINE[1]]), "'b' is above the ground; use exact"),
         ("deri", case(LINE, reference="b"), "has no ground"),

@@ -113,7 +113,6 @@ def test_no_points_give_no_fields(method):
     ("method", "section", "place", "cause"),
     [
         ("exact", CROWDED, -0.305j, "inside the metal of conductor 'pipe'"),
-        ("exact", case(LINE, ground=layers(100, 10, 1000)), -1j, "inside layered soil; use fem or mom"),
         ("deri", case(LINE), 10j, "inside the metal of conductor 'b'"),
         ("noda", case(LINE), -1j, "below the ground's surface; use exact"),
         ("deri", case([coated("a", 0, 5)]), 0.017 + 5j, "inside a coating"),
