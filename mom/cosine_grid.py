@@ -23,7 +23,7 @@ from .mesh.patches import subdivide
 from .parameters import COSINE_SOIL_RTOL, LEAST_DIVISIONS, MOST_RECTANGLES
 from .postprocess import Piece, cell_map
 from .series.adaptivity import starting_patches
-from .shunt import shunt
+from .shunt.capacitance import shunt
 
 
 def solution(problem: Problem) -> Solution:

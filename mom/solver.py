@@ -19,7 +19,7 @@ from .series.adaptivity import Converged, converge, starting_patches
 from .series.checks import check
 from .series.sweep import Sweep, sweep
 from .series.system import System
-from .shunt import Shunt, shunt
+from .shunt.capacitance import Shunt, shunt
 
 
 def solution(problem: Problem, frame: LocalFrame) -> Solution:

@@ -12,14 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg
 
-from ..arrays import ComplexArray, RealArray
-from ..constants import EPS0
-from ..errors import UnsupportedError
-from ..method import Estimate, Problem
-from .kernels.segment import mean_inverse, panel_kernels, surface_field
-from .mesh.panels import holds_field, panelled
-from .mesh.surfaces import Surface
-from .parameters import CHEAP_MARGIN, CHEAP_PANELS, MOST_PANELS, PANEL_FLOOR, PANEL_LEVELS, PANEL_STEP_SHARE
+from ...arrays import ComplexArray, RealArray
+from ...constants import EPS0
+from ...errors import UnsupportedError
+from ...method import Estimate, Problem
+from ..kernels.segment import mean_inverse, panel_kernels, surface_field
+from ..mesh.panels import holds_field, panelled
+from ..mesh.surfaces import Surface
+from ..parameters import CHEAP_MARGIN, CHEAP_PANELS, MOST_PANELS, PANEL_FLOOR, PANEL_LEVELS, PANEL_STEP_SHARE
 
 _NOWHERE = np.empty(0, dtype=complex)
 

@@ -1,0 +1,1 @@
+"""The shunt admittance, from surface integral equations."""
