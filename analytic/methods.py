@@ -9,7 +9,9 @@ from ..model.soil import Soil
 from . import validity
 from .earth import closed_forms
 from .earth.carson_series import carson_series
+from .full_wave.method import FullWave
 from .multipole.exact import Exact
+from .thin_wire.de_conti import DeConti
 from .thin_wire.earth_return import EarthReturn
 from .thin_wire.quasi_tem import Definition, QuasiTem
 from .thin_wire.two_wire import TwoWire
@@ -31,7 +33,7 @@ def _lima(definition: Definition, measured: str, rank: int) -> QuasiTem:
         name=definition,
         citation="Lima, Moura, Schroeder and Correia de Barros (2018), eqs 3–8; Wise (1934, 1948)",
         assumptions=f"thin wires over flat, layered soil with displacement current; voltage is {measured}",
-        validity="up to 10 MHz, with the wires less than half a wavelength high",
+        validity="up to 10 MHz, for a line low enough for quasi-TEM theory",
         rank=rank,
         layered=True,
         definition=definition,
@@ -53,6 +55,7 @@ def _by_images(method: QuasiTem) -> QuasiTem:
 
 EXACT = Exact()
 TWO_WIRE = TwoWire()
+FULL_WAVE = FullWave()
 
 CARSON = EarthReturn(
     name="carson",
@@ -124,6 +127,17 @@ SUNDE = replace(
     admittivity=Soil.admittivity,
 )
 
+DE_CONTI = DeConti(
+    name="de-conti",
+    citation="De Conti, Duarte and Alipio, IEEE Trans. Power Delivery (2023)",
+    assumptions="thin insulated wires in flat, uniform soil with displacement current, in Z and in Y",
+    validity=(
+        "image distance below 0.1 of the complex depth; below 1 of it where |n²| is above 30; "
+        "any where |n²| is above 100 and the spacing is below the sum of the depths"
+    ),
+    rank=59,
+    buried=True,
+)
 SAAD = EarthReturn(
     name="saad",
     citation="Saad, Gaba and Giroux, IEEE Trans. Power Delivery 11 (1996) 1536, eqs 5–6",

@@ -105,6 +105,53 @@ CHEBYSHEV_STRETCH = 1.5 * math.log(10)
 CHEBYSHEV_NODES = 24
 """Derived: Z is analytic within π/2 of the ln ω axis, so on such a stretch 24 terms reach about 1e-8."""
 
+# Wait's modal equation
+
+PANEL_NODES = 16
+"""Fitted: the Gauss nodes of one panel on the real λ axis."""
+
+PANEL_RATIO = 2.0
+"""Derived: on panels that grow by this ratio, a singularity near the origin leaves a tail of 5.8^−14."""
+
+PANEL_PHASE = 12.0
+"""Derived: the radians of cos(xλ) on one panel, which 16 nodes integrate to round-off."""
+
+PANEL_TAIL = 1e-9
+"""Fitted: the Legendre tail that a panel may have, over the whole integral. Its error is far smaller."""
+
+MOST_BISECTIONS = 30
+"""Derived: a singularity that this many do not resolve is within 1e-9 of the path."""
+
+DIFFERENCE_STEP = 1e-7
+"""Derived: the relative step of the slope in Newton's method, near the square root of round-off."""
+
+TEM_EXCESS = 1e-7
+"""Derived: a (γ/γ0)² − 1 below this is judged by its absolute error, since round-off bounds that."""
+
+ROOT_TOLERANCE = 1e-6
+"""Derived: Newton's method converges quadratically, so a relative move of this size leaves about 1e-10."""
+
+MOST_CORRECTIONS = 12
+"""Fitted: Newton's steps at one frequency. From a prediction it takes two or three."""
+
+START_FREQUENCY = 100.0
+"""Fitted: in Hz. Here a line's modes are quasi-TEM, and far from the surface wave, over any real soil."""
+
+FIRST_EXCESS = 0.3 - 0.1j
+"""Fitted: the (γ/γ0)² − 1 of a usual ground mode, about which the equation is first made linear."""
+
+PREDICTION = 0.01
+"""Fitted: how far a root may lie from its prediction, over its size."""
+
+CONTRACTION = 0.1
+"""Derived: a correction this far below the last puts any other root about ten times as far away."""
+
+LONGEST_STEP = 0.7
+"""Fitted: in ln f. About an octave."""
+
+SHORTEST_STEP = 1e-6
+"""Fitted: in ln f. A root that no such step can follow has ended."""
+
 # Where a method warns
 
 THIN_WIRE = 0.1
@@ -120,13 +167,25 @@ EQUIPOTENTIAL_LIMIT = 10
 """Fitted: the ωε/σ beyond which `exact` warns that the surface is no equipotential, as fem and mom do."""
 
 HIGHEST_FREQUENCY = 1e7
-"""Fitted: in Hz, the top of the band over which the quasi-TEM formulas were checked."""
+"""Fitted: in Hz, the top of the band over which the methods were checked."""
+
+QUASI_TEM_HEIGHT = 0.03
+"""Fitted: the k·h·|Δ| at which a quasi-TEM attenuation is about 10 % off that of full-wave."""
 
 DEEP_RETURN = 0.15
 """Fitted: the Carson's a up to which his leading term is within 3.5 % of his integral."""
 
 SHALLOW_BURIAL = 0.25
 """Fitted: the Carson's a up to which Wedepohl's form is within 1.5 % of Pollaczek's integral."""
+
+DE_CONTI_RANGES = ((0.1, 0), (1, 30))
+"""Fitted: each |γ1|·D up to which, with a least |n²|, De Conti's forms are within 9 % of their integrals."""
+
+DE_CONTI_CLOSE_PAIR = 100
+"""Fitted: the |n²| above which they are that close at any |γ1|·D, for a spacing below the depths' sum."""
+
+WEAK_EXCITATION = 0.5
+"""Derived: below this share of a TEM mode's current, more of it goes by other waves than by the mode."""
 
 WIDE_ANGLE = math.radians(75)
 """Fitted: the Carson's θ up to which a complex image is within 5 % of his integral, at any a."""

@@ -8,22 +8,19 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..arrays import ComplexArray, IndexArray, Mask, RealArray
-from ..constants import EPS0, MU0
+from ..constants import EPS0
 from .earth.pairs import Pairs
 from .geometry import Geometry
 from .parameters import (
     CHECKED_FREQUENCIES,
     DEEP_RETURN,
     DISPLACEMENT,
-    HIGHEST_FREQUENCY,
     IMAGE_TRANSITION,
     SHALLOW_BURIAL,
     THIN_WIRE,
     TOLERATED_ERROR,
     WIDE_ANGLE,
 )
-
-_LIGHT = 1 / math.sqrt(MU0 * EPS0)
 
 Limit = Callable[[Pairs, ComplexArray], Mask]
 """Which [frequency, pair] lie outside a formula's range, given the complex depth as [frequency, 1]."""
@@ -92,23 +89,6 @@ def displacement(name: str, geometry: Geometry, s: ComplexArray) -> Iterator[str
         yield (
             f"{name} leaves out the soil's permittivity, which matters {band(s[matters])} "
             f"(ωε/σ up to {np.abs(s).max() * relaxation:.2g}); use {others}"
-        )
-
-
-def radiation(name: str, geometry: Geometry, s: ComplexArray) -> Iterator[str]:
-    """Line parameters describe a line only while it is small against the wavelength."""
-    size = (
-        geometry.centres.imag.max()
-        if geometry.layers
-        else np.abs(geometry.centres - geometry.centres[0]).max()
-    )
-    limit = min(HIGHEST_FREQUENCY, _LIGHT / (2 * size)) if size > 0 else HIGHEST_FREQUENCY
-    # A transient's window all but removes the upper half of its band.
-    highest = np.abs(s).max() / (2 if s.real.any() else 1)
-    if highest > 2 * math.pi * limit * (1 + 1e-9):
-        yield (
-            f"{name} is outside its range above {limit / 1e6:.3g} MHz: like every method here it is "
-            "quasi-TEM, for at most 10 MHz and a line within half a wavelength of its return"
         )
 
 

@@ -42,8 +42,8 @@ if TYPE_CHECKING:
 
 CaseLike = Case | str | os.PathLike[str]
 
-# The first is slow and crude, and the second is `deri` again; both run when named.
-_NOT_BY_DEFAULT = ("mom-cosine", "dubanton")
+# The first is slow and crude, the second is `deri` again, and the third has no Z and Y.
+_NOT_BY_DEFAULT = ("mom-cosine", "dubanton", "full-wave")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,7 +14,7 @@ from .accuracy import impedance_error, matrix_error, meets
 from .arrays import ComplexArray, IndexArray, RealArray
 from .case import Case
 from .errors import UnsupportedError
-from .model.formulation import EQUIPOTENTIAL
+from .model.formulation import EQUIPOTENTIAL, FORMULATIONS
 from .reduction import Reduction
 
 DEFAULT_RTOL = 1e-4
@@ -179,3 +179,37 @@ class Method(ABC):
     def cells(self, problem: Problem) -> CellMap:
         """The cells and their current, at the problem's one frequency."""
         raise UnsupportedError(f"{self.name} has no mesh or cells; use fem or mom")
+
+
+@dataclass(frozen=True, eq=False)
+class ModalSolution:
+    """γ in 1/m as [frequency, mode], with a mode for each of `case.rows`, and `warnings` (none)."""
+
+    propagation_constant: ComplexArray
+    warnings: tuple[str, ...] = ()
+
+
+class ModalMethod(Method):
+    """A way to find a line's modes that has no Z and Y, and so refuses every call for them."""
+
+    @property
+    def formulations(self) -> tuple[str, ...]:
+        """A mode's γ is the same whatever is called its voltage."""
+        return FORMULATIONS
+
+    def refusal(self, case: Case) -> str:
+        return (
+            f"it gives modes, and no Z and Y; use `earthline modes -m {self.name}` or `earthline compare "
+            f"--reference {self.name}` (in Python, `lines.wave_modes` or `compare.compare_modes`)"
+        )
+
+    def solve(self, problem: Problem) -> Solution:
+        raise UnsupportedError(f"{self.name} cannot take this case: {self.refusal(problem.case)}")
+
+    @abstractmethod
+    def modal_refusal(self, case: Case) -> str | None:
+        """Why this method cannot find the case's modes, or None if it can."""
+
+    @abstractmethod
+    def modes(self, case: Case, progress: Progress) -> ModalSolution:
+        """The modes at each of the case's frequencies."""

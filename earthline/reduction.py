@@ -2,7 +2,8 @@
 
 With the incidence matrix A of conductors in phases, Z → (AᵀZ⁻¹A)⁻¹ and Y → AᵀYA. That eliminates earthed
 conductors and merges bundles exactly. An ideally transposed circuit with the mean self and mutual terms Zs
-and Zm has Z0 = Zs + 2Zm and Z1 = Z2 = Zs − Zm.
+and Zm has Z0 = Zs + 2Zm and Z1 = Z2 = Zs − Zm. Transposition rotates the phases and never swaps two, so if Z
+is not symmetric, Z1 and Z2 are Zs − Zm ∓ j(√3/2)(Zab − Zba), with Zab the mean of ab, bc and ca.
 """
 
 from __future__ import annotations
@@ -17,6 +18,9 @@ from .case import Case
 from .errors import InputError
 
 REDUCTIONS = ("phase", "sequence")
+_FORWARD = np.roll(np.eye(3), 1, axis=1)
+# An asymmetry below this is round-off, which must not give a lossless line a G.
+_ROUND_OFF = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +82,10 @@ class Reduction:
         sequence[..., ::3, ::3] = blocks.sum(axis=(-3, -1)) / 3
         for circuit in range(count):
             zero = 3 * circuit
-            trace = np.trace(blocks[..., circuit, :, circuit, :], axis1=-2, axis2=-1)
-            positive = (trace - sequence[..., zero, zero]) / 2
-            sequence[..., zero + 1, zero + 1] = sequence[..., zero + 2, zero + 2] = positive
+            own = blocks[..., circuit, :, circuit, :]
+            mean = (np.trace(own, axis1=-2, axis2=-1) - sequence[..., zero, zero]) / 2
+            skew = (own * (_FORWARD - _FORWARD.T)).sum(axis=(-2, -1)) / 12**0.5
+            # A real matrix is an electrostatic C or a DC resistance, and so is symmetric.
+            split = 1j * skew * (np.abs(skew) > _ROUND_OFF * np.abs(mean)) if np.iscomplexobj(phase) else 0
+            sequence[..., zero + 1, zero + 1], sequence[..., zero + 2, zero + 2] = mean - split, mean + split
         return sequence

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .accuracy import NOT_CONVERGED, meets, with_shortfall
+from .accuracy import NOT_CONVERGED, impedance_error, matrix_error, meets, with_shortfall
 from .arrays import ComplexArray, RealArray
 from .atomic import write_atomically
 from .case import Case
 from .errors import InputError, library_faults
 from .method import Estimate, Solution
+from .model.formulation import EQUIPOTENTIAL
 from .reduction import Reduction
 from .tables.plain import aligned, html_table, tidy_csv
 from .version import VERSION
@@ -28,6 +29,8 @@ _UNITS = {"R": ("Ω/km", 1e3), "L": ("mH/km", 1e6), "G": ("µS/km", 1e9), "C": (
 _MAXWELL = "C is the Maxwell matrix: a row's sum is the capacitance to earth, and mutual terms are negative."
 # With more frequencies than this, a row for each reads better than a matrix for each.
 _FEW_FREQUENCIES = 6
+# An asymmetry below this does not show in a table's six digits.
+_UNSEEN = 1e-6
 
 _Rows = list[list[str]]
 
@@ -115,6 +118,12 @@ class Result:
         """The shunt admittance G + jωC in S/m, as [frequency, row, column]."""
         return np.asarray(self.G + 2j * np.pi * self.frequency[:, None, None] * self.C)
 
+    @property
+    def asymmetry(self) -> RealArray:
+        """How far R, L and Y are from their transposes, by the measure of `error`, as [frequency]."""
+        Z, Y = self.Z, self.Y
+        return np.asarray(np.maximum(impedance_error(Z.swapaxes(1, 2), Z), matrix_error(Y.swapaxes(1, 2), Y)))
+
     def reduce(self, kind: str | None) -> Result:
         """Kron reduction to "phase" values, or on to "sequence" values; None changes nothing.
 
@@ -171,10 +180,18 @@ class Result:
             band = f"{len(hertz)} frequencies from {hertz.min():g} to {hertz.max():g} Hz"
         kind = f"{self.reduction} " if self.reduction else ""
         mark = f", {NOT_CONVERGED}" if self.converged is False else ""
-        return f"<Result by {self.method}: {rows}×{rows} {kind}R, L, G and C at {band}{mark}>"
+        method = method_title(self.method, self.formulation)
+        return f"<Result by {method}: {rows}×{rows} {kind}R, L, G and C at {band}{mark}>"
 
     def _repr_html_(self) -> str:
         return result_html(self)
+
+
+def method_title(method: str, formulation: str | None) -> str:
+    """A method's name, with its formulation unless that is the default or goes without saying."""
+    if formulation in (None, EQUIPOTENTIAL, method.removesuffix("-image")):
+        return method
+    return f"{method} ({formulation} formulation)"
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -221,14 +238,17 @@ def result_csv(result: Result) -> str:
     """A row for each frequency and entry, with R, L, G and C in SI units per metre."""
     values = np.stack([getattr(result, key) for key in _UNITS], axis=-1)
     errors = [[None] * len(values) if e is None else e.tolist() for e in (result.error, result.shunt_error)]
+    plain = method_title(result.method, result.formulation) == result.method
+    named = {} if plain else {"formulation": result.formulation}
     rows = (
-        [result.method, hertz, row, column, *entry, *estimates, result.converged]
+        [result.method, hertz, row, column, *entry, *estimates, result.converged, *named.values()]
         for hertz, matrix, *estimates in zip(result.frequency.tolist(), values, *errors, strict=True)
         for row, entries in zip(result.conductors, matrix.tolist(), strict=True)
         for column, entry in zip(result.conductors, entries, strict=True)
     )
     return tidy_csv(
-        ["method", "frequency", "row", "column", *_UNITS, "error", "shunt_error", "converged"], rows
+        ["method", "frequency", "row", "column", *_UNITS, "error", "shunt_error", "converged", *named],
+        rows,
     )
 
 
@@ -248,7 +268,8 @@ def result_html(result: Result) -> str:
 
 
 def _heading(result: Result) -> str:
-    parts = [f"{result.case.name} by {result.method}" if result.case else result.method]
+    method = method_title(result.method, result.formulation)
+    parts = [f"{result.case.name} by {method}" if result.case else method]
     if result.reduction:
         parts.append(f"{result.reduction} values")
     if result.case and result.case.reference:
@@ -263,9 +284,14 @@ def _heading(result: Result) -> str:
 
 
 def _notes(result: Result) -> list[str]:
-    if result.reduction != "sequence":
-        return [_MAXWELL] if len(result.conductors) > 1 else []
-    return ["0, 1 and 2 are the zero, positive and negative sequence of the ideally transposed line."]
+    notes = [_MAXWELL] if len(result.conductors) > 1 else []
+    if result.reduction == "sequence":
+        notes = ["0, 1 and 2 are the zero, positive and negative sequence of the ideally transposed line."]
+        if not np.allclose(result.Z[:, 1::3, 1::3], result.Z[:, 2::3, 2::3], rtol=_UNSEEN, atol=0):
+            notes.append("1 and 2 differ: the positive sequence takes the phases in alphabetical order.")
+    if result.asymmetry.max() > _UNSEEN:
+        notes.append("Z and Y are not symmetric: in dV/dx = −Z·I and dI/dx = −Y·V, the row is named first.")
+    return notes
 
 
 def _tables(result: Result) -> Iterator[tuple[str, _Rows]]:
@@ -282,8 +308,9 @@ def _tables(result: Result) -> Iterator[tuple[str, _Rows]]:
         for k in range(len(result.frequency) if result.converged is False else 0)
     ]
     if len(names) == 1 or len(result.frequency) > _FEW_FREQUENCIES:
-        for i, j in zip(*np.triu_indices(len(names)), strict=True):
-            if i == j or values[:, :, i, j].any():
+        both = result.asymmetry.max() > _UNSEEN
+        for i, j in np.ndindex(len(names), len(names)):
+            if i == j or ((i < j or both) and values[:, :, i, j].any()):
                 rows = [["f (Hz)", *labels, *errors, *([""] if marks else [])]]
                 for k, hertz in enumerate(result.frequency):
                     trust = [*(column[k] for column in errors.values()), *marks[k : k + 1]]

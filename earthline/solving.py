@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 
 from .accuracy import meets, with_shortfall
-from .arrays import ComplexArray
+from .analytic.quasi_tem_limit import quasi_tem_warnings
+from .arrays import ComplexArray, RealArray
 from .case import Case
 from .constants import EPS0
 from .errors import EarthlineWarning, InputError, UnsupportedError
-from .method import DEFAULT_RTOL, Method, Problem, Progress, Solution
+from .method import DEFAULT_RTOL, Method, ModalMethod, ModalSolution, Problem, Progress, Solution
 from .model.conductor import Datasheet
+from .model.formulation import EQUIPOTENTIAL
 from .reduction import Reduction
 from .registry import get_method, methods
 from .result import Result
@@ -90,6 +92,21 @@ def solve_quietly(
     ).reduce(reduce)
 
 
+def solve_modes(case: Case, method: str | Method, progress: Progress | None) -> tuple[str, ModalSolution]:
+    """The name of a method that has no Z and Y, and its modes, with the case's own warnings added."""
+    _check_case(case)
+    solver = get_method(method)
+    if not isinstance(solver, ModalMethod):
+        raise InputError(
+            f"method: the modes of {solver.name} come from its Z and Y; use `modes`, or full-wave"
+        )
+    if reason := solver.modal_refusal(case):
+        raise UnsupportedError(f"{solver.name} cannot take this case: {reason}")
+    solution = solver.modes(case, progress or (lambda step: None))
+    notes = (*case.warnings, *_model_warnings(case, np.array(case.frequencies), True), *solution.warnings)
+    return solver.name, replace(solution, warnings=notes)
+
+
 def build_problem(
     case: Case,
     method: str | Method | None,
@@ -101,8 +118,7 @@ def build_problem(
     settings: Mapping[str, Any] | None = None,
 ) -> tuple[Method, Problem]:
     """The method and its problem, once all that can be refused before any work has been."""
-    if not isinstance(case, Case):
-        raise InputError(f"case: expected a Case, from earthline.load or Case.from_dict, not {case!r}")
+    _check_case(case)
     check_rtol(rtol)
     solver = best_method(case) if method is None else get_method(method)
     if reason := refusal(solver, case):
@@ -132,6 +148,11 @@ def refusal(method: Method, case: Case) -> str | None:
             f"not {case.formulation!r}; use exact, fem or mom"
         )
     return method.refusal(case)
+
+
+def _check_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise InputError(f"case: expected a Case, from earthline.load or Case.from_dict, not {case!r}")
 
 
 def check_rtol(rtol: object) -> None:
@@ -175,11 +196,15 @@ def _well_formed(method: Method, problem: Problem, solution: Solution) -> Soluti
             raise UnsupportedError(f"{method.name} gave a {label} of shape {np.shape(matrices)}, not {shape}")
         bad = ~np.isfinite(matrices).all(axis=(1, 2))
         if bad.any():
-            hertz = abs(problem.s[bad][0]) / (2 * math.pi)
+            where = abs(problem.s[bad][0]) / (2 * math.pi)
             raise UnsupportedError(
-                f"{method.name} cannot give a finite {label} at {hertz:g} Hz for this case"
+                f"{method.name} cannot give a finite {label} at {where:g} Hz for this case"
             )
-    notes = [*problem.case.warnings, *_model_warnings(problem), *solution.warnings]
+    case, hertz = problem.case, np.abs(problem.s) / (2 * math.pi)
+    displacement = (case.formulation or method.formulations[0]) != EQUIPOTENTIAL
+    notes = [*case.warnings, *_model_warnings(case, hertz, displacement), *solution.warnings]
+    # A transient's window all but removes the upper half of its band.
+    notes += quasi_tem_warnings(case, hertz.max() / (2 if problem.s.real.any() else 1))
     return replace(solution, warnings=tuple(dict.fromkeys(notes)))
 
 
@@ -189,9 +214,8 @@ def emit_warnings(messages: Iterable[str]) -> None:
         warnings.warn(message, EarthlineWarning, stacklevel=3)
 
 
-def _model_warnings(problem: Problem) -> Iterable[str]:
-    """Where the case's description, and not any method, is stretched by these frequencies."""
-    case, hertz = problem.case, np.abs(problem.s) / (2 * math.pi)
+def _model_warnings(case: Case, hertz: RealArray, displacement: bool) -> Iterator[str]:
+    """With `displacement`, a soil that has no permittivity is given that of air."""
     lowest, highest = hertz.min() * (1 + 1e-9), hertz.max() * (1 - 1e-9)
     wires = dict.fromkeys(c.bundle or c.name for c in case.conductors if isinstance(c.material, Datasheet))
     if wires and highest > _DATASHEET_LIMIT:
@@ -203,8 +227,9 @@ def _model_warnings(problem: Problem) -> Iterable[str]:
     if plain := [soil.conductivity for soil in soils if not soil.dispersive]:
         ratio = 2 * math.pi * highest * EPS0 * _TYPICAL_PERMITTIVITY / min(plain)
         if ratio > 0.05:
+            taken = "taken as that in air" if displacement else "left out"
             yield (
-                f"displacement current in the soil is left out, but at {hertz.max():g} Hz it would be about "
+                f"displacement current in the soil is {taken}, but at {hertz.max():g} Hz it would be about "
                 f"{ratio:.2g} of the conduction current (for εr = 10); "
                 "give the soil a permittivity or a model"
             )

@@ -124,4 +124,3 @@ def _warnings(geometry: Geometry, problem: Problem) -> Iterator[str]:
                 f"exact takes the ground as an equipotential for C, but {validity.band(s[beyond])} "
                 f"ωε/σ is above {EQUIPOTENTIAL_LIMIT}; name a formulation, such as voltage or potential"
             )
-    yield from validity.radiation("exact", geometry, s)

@@ -35,24 +35,29 @@ class ThinWireMethod(AnalyticMethod):
     buried: bool = False
 
     def refusal(self, case: Case) -> str | None:
-        if reason := beyond_formulas(case):
-            return reason
-        if case.ground is None:
-            return "it is an earth-return formula, and the case has no ground; use exact"
-        buried = any(conductor.buried for conductor in case.conductors)
-        layered = len(layers_below(case.ground)) > 1
-        other = "fem or mom" if buried and layered else "exact"
-        for conductor in case.conductors:
-            if conductor.buried != self.buried:
-                kind, place = ("buried", "above the ground") if self.buried else ("overhead", "buried")
-                return f"it is for {kind} conductors, and {conductor.name!r} is {place}; use {other}"
-        if layered and not self.layered:
-            return f"it is for uniform soil, and the ground has layers; use {other}"
-        geometry = Geometry(case)
-        for conductor, centre, host in zip(case.conductors, geometry.centres, geometry.hosts, strict=True):
-            if host >= 0 and abs(centre - geometry.centres[host]) > CONCENTRIC * geometry.bores[host]:
-                return f"{conductor.name!r} is off the centre of the tube {conductor.inside!r}; use {other}"
-        return None
+        return thin_wire_refusal(case, buried=self.buried, layered=self.layered)
+
+
+def thin_wire_refusal(case: Case, *, buried: bool, layered: bool) -> str | None:
+    """Why a method for wires that are all `buried`, or all overhead, cannot take the case, if it cannot."""
+    if reason := beyond_formulas(case):
+        return reason
+    if case.ground is None:
+        return "it is an earth-return formula, and the case has no ground; use exact"
+    in_soil = any(conductor.buried for conductor in case.conductors)
+    has_layers = len(layers_below(case.ground)) > 1
+    other = "fem or mom" if in_soil and has_layers else "exact"
+    for conductor in case.conductors:
+        if conductor.buried != buried:
+            kind, place = ("buried", "above the ground") if buried else ("overhead", "buried")
+            return f"it is for {kind} conductors, and {conductor.name!r} is {place}; use {other}"
+    if has_layers and not layered:
+        return f"it is for uniform soil, and the ground has layers; use {other}"
+    geometry = Geometry(case)
+    for conductor, centre, host in zip(case.conductors, geometry.centres, geometry.hosts, strict=True):
+        if host >= 0 and abs(centre - geometry.centres[host]) > CONCENTRIC * geometry.bores[host]:
+            return f"{conductor.name!r} is off the centre of the tube {conductor.inside!r}; use {other}"
+    return None
 
 
 def outer_pairs(geometry: Geometry) -> Pairs:
@@ -68,8 +73,14 @@ def series_impedance(geometry: Geometry, s: ComplexArray, outside: ComplexArray)
 
 def capacitance(geometry: Geometry, outside: ComplexArray) -> ComplexArray:
     """The Maxwell matrix from the coupling `outside[..., pair]` of `outer_pairs`, in units of 1/2πε0."""
-    coatings = np.log(geometry.reaches / geometry.radii) / geometry.permittivities
-    return np.asarray(2 * math.pi * EPS0 * np.linalg.inv(_with_layers(geometry, outside, coatings)))
+    return np.asarray(2 * math.pi * EPS0 * np.linalg.inv(potential_coefficients(geometry, outside)))
+
+
+def potential_coefficients(geometry: Geometry, outside: ComplexArray) -> ComplexArray:
+    """P from the same coupling, and in its units."""
+    return _with_layers(
+        geometry, outside, np.log(geometry.reaches / geometry.radii) / geometry.permittivities
+    )
 
 
 def image_solution(name: str, geometry: Geometry, s: ComplexArray) -> Solution:
@@ -78,7 +89,7 @@ def image_solution(name: str, geometry: Geometry, s: ComplexArray) -> Solution:
     return Solution(
         series_impedance(geometry, s, np.tile(ideal, (len(s), 1))),
         s[:, None, None] * capacitance(geometry, ideal),
-        warnings=(*validity.proximity(name, geometry), *validity.radiation(name, geometry, s)),
+        warnings=tuple(validity.proximity(name, geometry)),
     )
 
 

@@ -78,7 +78,6 @@ class EarthReturn(ThinWireMethod):
         if self.admittivity is conduction:
             yield from validity.displacement(self.name, geometry, s)
         yield from validity.proximity(self.name, geometry)
-        yield from validity.radiation(self.name, geometry, s)
 
     def fields(self, problem: Problem, points: RealArray) -> UnitFields:
         if self.formula and not self.planes:

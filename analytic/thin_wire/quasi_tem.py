@@ -70,7 +70,7 @@ class QuasiTem(ThinWireMethod):
         if geometry.perfect:
             return image_solution(self.name, geometry, s)
         impedance, maxwell = self._matrices(geometry, s, self.images)
-        warnings = [*validity.proximity(self.name, geometry), *validity.radiation(self.name, geometry, s)]
+        warnings = list(validity.proximity(self.name, geometry))
         if self.images:
             some = validity.samples(s)
             true_impedance, true_maxwell = self._matrices(geometry, s[some], images=False)

@@ -49,5 +49,5 @@ class TwoWire(AnalyticMethod):
         return Solution(
             geometry.impedance(s, np.full((len(s), 1, 1), coupling)),
             s[:, None, None] * 2 * math.pi * EPS0 / coupling,
-            warnings=(*validity.proximity(self.name, geometry), *validity.radiation(self.name, geometry, s)),
+            warnings=tuple(validity.proximity(self.name, geometry)),
         )

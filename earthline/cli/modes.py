@@ -1,5 +1,6 @@
 """`earthline modes`."""
 
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import Annotated
 
@@ -8,10 +9,15 @@ import typer
 from .. import lines
 from ..errors import InputError
 from ..lines.arguments import positive
-from ..method import DEFAULT_RTOL
+from ..lines.base import LineQuantity
+from ..lines.propagation import Waves, quiet_wave_modes
+from ..method import DEFAULT_RTOL, Method, ModalMethod
+from ..registry import get_method
+from ..result import Result
+from ..solving import solve_quietly
 from . import options
-from .common import load_at, warn
-from .line_output import presenter, solve_each
+from .common import load_at, progress, settings, warn
+from .line_output import chosen_methods, presenter
 
 
 class Show(StrEnum):
@@ -31,6 +37,10 @@ def command(
             help="circuits: sequence values, surge impedance and natural load. phase-domain: plots Yc and H.",
         ),
     ] = Show.modes,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="METHOD", help="Score attenuation and velocity against it, such as full-wave."),
+    ] = None,
     length: Annotated[str | None, typer.Option(help="For the propagation function and passivity.")] = None,
     voltage: Annotated[str | None, typer.Option(help="Between lines, for the natural load.")] = None,
     reduce: options.Reduce = None,
@@ -56,18 +66,43 @@ def command(
     loaded = load_at(case, frequency, formulation)
     loaded = lines.equivalent_bundles(loaded) if equivalent_bundles else loaded
     reduce = "sequence" if transpose or show is Show.circuits else reduce
-    results = solve_each(loaded, method, rtol, reduce, setting)
+    solvers, judges = chosen_methods(method), [] if against is None else [get_method(against)]
+    given: dict[str, object] = {f"--show {show}": show is not Show.modes, "--length": length}
+    if judges:
+        _refuse(given, "--against scores only attenuation and velocity")
+    for solver in (*solvers, *judges):
+        if isinstance(solver, ModalMethod):
+            given |= {"--transpose": transpose, "--reduce": reduce, "--set": setting and solver in solvers}
+            _refuse(given, f"{solver.name} has no Z and Y, only the modes of all the conductors")
+
+    def solved(solver: Method | None, pairs: list[str] | None) -> Result:
+        with progress() as report:
+            result = solve_quietly(
+                loaded, solver, rtol=rtol, reduce=reduce, progress=report, settings=settings(pairs)
+            )
+        return lines.transpose(result) if transpose and show is not Show.circuits else result
+
+    def waves(solver: Method | None, pairs: list[str] | None) -> Waves:
+        if not isinstance(solver, ModalMethod):
+            return lines.modes(solved(solver, pairs), metres)
+        with progress() as report:
+            return quiet_wave_modes(loaded, solver, report)
+
+    quantities: Sequence[LineQuantity]
     if show is Show.circuits:
-        present([lines.circuits(result, voltage) for result in results], "circuits")
-        return
-    results = [lines.transpose(result) if transpose else result for result in results]
-    if show is Show.passivity and metres is not None:
-        present([lines.passivity(result, metres) for result in results], "passivity")
-        return
-    quantities = [lines.modes(result, metres) for result in results]
-    warn(
-        quantity.passivity.verdict
-        for quantity in quantities
-        if quantity.passivity and not quantity.passivity.passive
-    )
-    present(quantities, show.name)
+        quantities = [lines.circuits(solved(solver, setting), voltage) for solver in solvers]
+    elif show is Show.passivity and metres is not None:
+        quantities = [lines.passivity(solved(solver, setting), metres) for solver in solvers]
+    elif judges:
+        reference = waves(judges[0], None)
+        quantities = [lines.mode_errors(waves(solver, setting), reference) for solver in solvers]
+    else:
+        quantities = [waves(solver, setting) for solver in solvers]
+    warn(message for quantity in quantities for message in quantity.warnings)
+    present(quantities, "mode_errors" if judges else show.name)
+
+
+def _refuse(given: Mapping[str, object], reason: str) -> None:
+    for option, value in given.items():
+        if value:
+            raise InputError(f"{reason}; leave out {option}")

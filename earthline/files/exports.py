@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..accuracy import NOT_CONVERGED
+from ..accuracy import NOT_CONVERGED, matrix_error
 from ..arrays import ComplexArray, RealArray
 from ..errors import InputError
 from ..model.conductor import Conductor, Datasheet
+from ..model.formulation import EQUIPOTENTIAL
 from ..reduction import Reduction
-from ..result import Result
+from ..result import Result, method_title
 from ..solving import emit_warnings
 from ..units import parse_quantity
 from ..version import VERSION
@@ -27,6 +28,8 @@ _PER_KM = 1e3
 _PAIRS_PER_LINE = 4
 # In Ω/m: it stands for a perfect conductor's, which Kron reduction could not invert.
 _LEAST_RESISTANCE = 1e-18
+# What a format drops is named, unless it is below the last digit that is written.
+_ROUND_OFF = 1e-9
 
 
 def opendss_linecode(
@@ -58,19 +61,13 @@ def opendss_linecode(
     index, notes = _one_frequency(rows, frequency)
     hertz, case = float(rows.frequency[index]), rows.case
     omega = 2 * math.pi * hertz
-    if np.abs(rows.G[index]).max() > 1e-3 * omega * np.abs(rows.C[index]).max():
-        notes.append("a LineCode has no conductance, so G is left out")
-    if any(
-        np.abs(matrix - matrix.T).max() > 1e-3 * np.abs(matrix).max()
-        for matrix in (rows.Z[index], rows.C[index])
-    ):
-        notes.append("a LineCode is symmetric, but this result is not: its lower triangles are written")
+    losses = _linecode_losses(rows, index)
     fit = fit_earth_return(rows, index, rows_of)
     marks = _convergence_marks(rows)
-    emit_warnings([*marks, *notes, *([fit.statement] if fit.doubtful else [])])
+    emit_warnings([*marks, *notes, *losses, *([fit.statement] if fit.doubtful else [])])
     label = re.sub(r"[^A-Za-z0-9_#-]", "_", name or (case.name if case else "line"))
     lines = [
-        *map(_comment, [_origin(rows), *marks]),
+        *map(_comment, [_origin(rows), *marks, *losses]),
         _comment(f"Rows: {', '.join(rows.conductors)}. Ohm/km, and the Maxwell matrix in nF/km."),
         _comment(f"{fit.statement}."),
         f"New LineCode.{label} nphases={len(rows.conductors)} basefreq={hertz:.12g} units=km",
@@ -122,9 +119,17 @@ def pandapower_type(
         notes.append("max_i_ka is null, so pandapower gives no loading in percent; give --max-current")
     else:
         rating = parse_quantity(max_current, "current", "max-current", positive=True) / 1e3
+    zero = 3 * circuits.index(chosen)
+    split = max(
+        abs(m[index, zero + 2, zero + 2] / m[index, zero + 1, zero + 1] - 1) for m in (sequence.Z, sequence.Y)
+    )
+    if split > _ROUND_OFF:
+        notes.append(
+            "a standard type has no negative sequence, so that is left out: "
+            f"it differs from the positive by {split:.1e}"
+        )
     emit_warnings([*_convergence_marks(sequence), *earthed, *notes])
     data: dict[str, Any] = {}
-    zero = 3 * circuits.index(chosen)
     for mark, row in (("", zero + 1), ("0", zero)):
         impedance = sequence.Z[index, row, row] * _PER_KM
         data[f"r{mark}_ohm_per_km"] = float(impedance.real)
@@ -133,6 +138,8 @@ def pandapower_type(
         data[f"g{mark}_us_per_km"] = float(sequence.G[index, row, row] * 1e6 * _PER_KM)
     cable = any(row.buried or row.inside for row in rows if row.circuit == chosen)
     data |= {"max_i_ka": rating, "type": "cs" if cable else "ol", "f_hz": float(sequence.frequency[index])}
+    if sequence.formulation not in (None, EQUIPOTENTIAL):
+        data["formulation"] = sequence.formulation
     return data | ({"converged": False} if sequence.converged is False else {})
 
 
@@ -148,7 +155,7 @@ def touchstone(
         impedance: The ports' reference, in Ω or as text with a unit. By default 50 Ω.
         dc: Whether to begin with a point at 0 Hz, from the conductors' DC resistance. By default not.
     """
-    from ..lines import nodal_admittance
+    from ..lines import nodal_admittance, passivity
     from ..lines.arguments import check_result
 
     metres = parse_quantity(length, "length", "length", positive=True)
@@ -163,6 +170,9 @@ def touchstone(
     if dc:
         records.insert(0, (0.0, _series_scattering(_dc_resistance(ordered) * metres / ohms)))
     marks = _convergence_marks(result)
+    if not (check := passivity(ordered, metres)).passive:
+        gain = np.linalg.norm(scattering, 2, axis=(1, 2)).max()
+        marks.append(f"{check.verdict}: the largest singular value of S is 1 + {gain - 1:.1e}")
     emit_warnings(marks)
     ports = [f"{name} {end}" for end in ("sending", "receiving") for name in ordered.conductors]
     lines = [
@@ -226,6 +236,25 @@ def _linecode_rows(result: Result, keep: list[str], unreduced: bool) -> Result:
     return in_customary_order(replace(result, case=with_kept(result.case, keep)).reduce("phase"), last=keep)
 
 
+def _linecode_losses(rows: Result, index: int) -> list[str]:
+    """What a LineCode cannot hold, each with its size by the measure of `error`."""
+    losses, admittance = [], rows.Y[index]
+    if (conductance := matrix_error(admittance - admittance.real, admittance)) > _ROUND_OFF:
+        losses.append(
+            f"a LineCode has no conductance, so G is left out, which changes Y by {conductance:.1e}"
+        )
+    changes = {
+        symbol: float(matrix_error((matrix + matrix.T) / 2, matrix))
+        for symbol, matrix in (("R", rows.R[index]), ("X", rows.L[index]), ("C", rows.C[index]))
+    }
+    if sizes := [f"{symbol} by {change:.1e}" for symbol, change in changes.items() if change > _ROUND_OFF]:
+        losses.append(
+            "a LineCode is symmetric, but this result is not: the mean of each two mutual terms is written, "
+            f"which changes {', '.join(sizes)}"
+        )
+    return losses
+
+
 def _dc_resistance(result: Result) -> RealArray:
     """In Ω/m, for the result's rows. At 0 Hz the return current spreads so far that the earth has none."""
     case = result.case
@@ -264,7 +293,7 @@ def _convergence_marks(result: Result) -> list[str]:
 def _origin(result: Result) -> str:
     """Readers take some first words of a comment, such as "gamma", for keywords; so no name comes first."""
     subject = f"Case {result.case.name}" if result.case else "A line"
-    return f"{subject} by {result.method}, from Earthline {VERSION}."
+    return f"{subject} by {method_title(result.method, result.formulation)}, from Earthline {VERSION}."
 
 
 def _comment(text: str) -> str:
@@ -273,6 +302,8 @@ def _comment(text: str) -> str:
 
 
 def _triangle(matrix: RealArray) -> str:
+    """Of the symmetric part, which keeps the zero sequence and does not depend on the order of the rows."""
+    matrix = (matrix + matrix.T) / 2
     rows = (" ".join(f"{value:.10g}" for value in row[: count + 1]) for count, row in enumerate(matrix))
     return f"[{' | '.join(rows)}]"
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from ..accuracy import marked
+from ..result import method_title
 from ..tables.columns import Column, Table
 from ..tables.plain import tidy_csv
 
@@ -26,8 +27,17 @@ class LineQuantity(ABC):
     warnings: tuple[str, ...]
     converged: bool | None
     """Whether the method's estimates met `rtol`; None if it has none."""
+    formulation: str | None
+    """The meaning of voltage in the Z and Y that it comes from; None if that is not known."""
     _plot_function: ClassVar[str]
     """Its name in `earthline.plots`."""
+    _last_columns: ClassVar[tuple[str, ...]] = ()
+    """Columns that CSV puts at its end, so that those of the first release keep their places."""
+
+    @property
+    def title(self) -> str:
+        """The method, with a formulation that is not the default."""
+        return method_title(self.method, self.formulation)
 
     @abstractmethod
     def table(self) -> Table:
@@ -60,19 +70,31 @@ class LineQuantity(ABC):
 
     def _json(self, **values: Any) -> dict[str, Any]:
         content = {key: _plain(value) for key, value in values.items()}
-        trust = {"warnings": list(self.warnings), "converged": self.converged}
+        trust = {
+            "warnings": list(self.warnings),
+            "converged": self.converged,
+            "formulation": self.formulation,
+        }
         return {"format": FORMAT, "method": self.method, **content, **trust}
 
 
 def quantities_csv(quantities: Sequence[LineQuantity]) -> str:
     """The tables of quantities of one kind, one after another, in SI units and degrees."""
-    tables = [quantity.table() for quantity in quantities]
-    rows = (
-        (quantity.method, *row, quantity.converged)
-        for quantity, table in zip(quantities, tables, strict=True)
-        for row in zip(*(column.values for column in table.columns), strict=True)
-    )
-    return tidy_csv(["method", *(column.name for column in tables[0].columns), "converged"], rows)
+    tables = [{column.name: column.values for column in quantity.table().columns} for quantity in quantities]
+    names = dict.fromkeys(name for table in tables for name in table)
+    last = [name for name in names if name in quantities[0]._last_columns]
+    named = ["formulation"] * any(quantity.title != quantity.method for quantity in quantities)
+    header = ["method", *(name for name in names if name not in last), "converged", *named, *last]
+    rows: list[tuple[Any, ...]] = []
+    for quantity, table in zip(quantities, tables, strict=True):
+        count = len(next(iter(table.values())))
+        shared = {
+            "method": quantity.method,
+            "converged": quantity.converged,
+            "formulation": quantity.formulation,
+        }
+        rows += zip(*(table.get(name, [shared.get(name)] * count) for name in header), strict=True)
+    return tidy_csv(header, rows)
 
 
 def _plain(value: Any) -> Any:

@@ -63,6 +63,7 @@ class Fields(LineQuantity):
     E_error: RealArray | None = None
     magnetic_along: ComplexArray | None = None
     electric_along: ComplexArray | None = None
+    formulation: str | None = None
 
     _plot_function = "fields"
 
@@ -95,7 +96,7 @@ class Fields(LineQuantity):
             columns.append(Column(name, blank if values is None else values.ravel(), unit, scale))
         for name, errors in (("H_error", self.H_error), ("E_error", self.E_error)):
             columns.append(Column(name, blank if errors is None else errors.ravel(), style=".1e"))
-        return self._table(f"RMS fields by {self.method}", columns)
+        return self._table(f"RMS fields by {self.title}", columns)
 
     def to_dict(self) -> dict[str, Any]:
         places = {"x": self.x, "y": self.y, "along": self.along, "frequency": self.frequency}
@@ -143,7 +144,11 @@ def field(
 def _fields(
     solver: Method, problem: Problem, grid: RealArray, stations: RealArray | None, curve: str
 ) -> Fields:
-    case, points = problem.case, grid.reshape(-1, 2)
+    # E is electrostatic, so the voltages that drive it come from the Y of an equipotential ground.
+    asked, points = problem, grid.reshape(-1, 2)
+    if asked.case.earth_admittance:
+        problem = replace(asked, case=asked.case.with_formulation(None))
+    case = problem.case
     slices = [case] if stations is None else [sag.slice_of(case, station, curve) for station in stations]
     if len(points) * len(problem.s) * max(len(slices), len(case.rows)) > _MOST_VALUES:
         raise InputError("too many field values to hold in memory; ask for fewer points or frequencies")
@@ -156,11 +161,19 @@ def _fields(
     admittance = solution.admittance
     if line is not None and loading.has_voltages(case):
         admittance = admittance + problem.s[:, None, None] * line.extra_capacitance()
-    amperes = _Drive.of(partial(loading.currents, case), solution.impedance, solution.estimate)
+    induces = asked is not problem and loading.has_currents(case)
+    series = checked(solver, asked, solver.solve(asked)) if induces else solution
+    amperes = _Drive.of(partial(loading.currents, case), series.impedance, series.estimate)
     volts = _Drive.of(partial(loading.voltages, case), admittance, solution.shunt_estimate)
     charges = np.einsum("frc,fc->fr", admittance, volts.values) / (EPS0 * problem.s[:, None])
 
-    notes, verdicts = [*solution.warnings, *loading.return_warnings(case)], [problem.converged(solution)]
+    notes = [*series.warnings, *loading.return_warnings(case)]
+    verdicts = [problem.converged(solution), problem.converged(series)]
+    if asked is not problem and loading.has_voltages(case):
+        notes.append(
+            f"E is that over an equipotential ground; the formulation {asked.case.formulation!r} bears "
+            "only on the currents that are induced"
+        )
     magnetic, electric = [], []
     for k, section in enumerate(slices):
         local = build_problem(section, solver, rtol=problem.rtol, settings=problem.settings)[1]
@@ -186,7 +199,7 @@ def _fields(
     (h, h_along, h_error), (e, e_along, e_error) = _joined(magnetic), _joined(electric)
     fields = Fields(
         solver.name,
-        case,
+        asked.case,
         np.array(case.frequencies),
         np.tile(points[:, 0], len(slices)),
         np.tile(points[:, 1], len(slices)),
@@ -199,6 +212,7 @@ def _fields(
         E_error=e_error,
         magnetic_along=h_along,
         electric_along=e_along,
+        formulation=asked.case.formulation or solver.formulations[0],
     )
     rough = list(_error_warnings(fields))
     converged = False if rough or False in verdicts else verdicts[0]

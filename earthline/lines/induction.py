@@ -41,6 +41,7 @@ class Coupling(LineQuantity):
     length: float | None = None
     warnings: tuple[str, ...] = ()
     converged: bool | None = None
+    formulation: str | None = None
 
     _plot_function = "coupling"
 
@@ -57,7 +58,7 @@ class Coupling(LineQuantity):
             columns.append(polar("total EMF", self._total(self.emf), count, "V")[0])
             columns.append(polar("total short current", self._total(self.short_current), count, "mA", 1e3)[0])
         over = f", over {self.length:g} m" if self.length else ""
-        return self._table(f"RMS coupling by {self.method}{over}", columns)
+        return self._table(f"RMS coupling by {self.title}{over}", columns)
 
     def to_dict(self) -> dict[str, Any]:
         return self._json(
@@ -116,6 +117,7 @@ def coupling(
         metres,
         notes,
         result.converged,
+        result.formulation,
     )
 
 

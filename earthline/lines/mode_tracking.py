@@ -25,7 +25,8 @@ def track(
     gamma, vectors = np.empty_like(decomposition.gamma), np.empty_like(decomposition.vectors)
     downwards = np.argsort(-frequency)
     # The capacitance's eigenvectors are real and orthogonal: a sound choice within a repeated mode.
-    previous = np.linalg.eigh(admittance[downwards[0]].imag)[1].astype(complex)
+    susceptance = admittance[downwards[0]].imag
+    previous = np.linalg.eigh(susceptance + susceptance.T)[1].astype(complex)
     for k in downwards:
         gamma[k], previous = _follow(
             decomposition.gamma[k],

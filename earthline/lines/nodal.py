@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import ComplexArray, RealArray
+from ..arrays import ComplexArray, Mask, RealArray
 from ..errors import library_faults
 from ..result import Result
 from ..tables.columns import Column, Table
@@ -50,6 +50,7 @@ class Passivity(LineQuantity):
     failures: RealArray
     warnings: tuple[str, ...] = ()
     converged: bool | None = None
+    formulation: str | None = None
 
     _plot_function = "passivity"
 
@@ -60,14 +61,10 @@ class Passivity(LineQuantity):
     @property
     def verdict(self) -> str:
         """In words, with each run of failing frequencies as a range."""
-        line = f"{self.length:g} m of line by {self.method}"
+        line = f"{self.length:g} m of line by {self.title}"
         if self.passive:
             return f"{line} is passive at every frequency"
-        hertz = np.unique(self.frequency)
-        edges = np.flatnonzero(np.diff(np.isin(hertz, self.failures), prepend=False, append=False))
-        runs = [(hertz[start], hertz[stop - 1]) for start, stop in edges.reshape(-1, 2)]
-        spans = [f"{low:g} Hz" if low == high else f"{low:g} to {high:g} Hz" for low, high in runs]
-        return f"{line} is not passive at {', '.join(spans)}"
+        return f"{line} is not passive at {frequency_runs(self.frequency, self.failures)}"
 
     def table(self) -> Table:
         passive = np.where(np.isin(self.frequency, self.failures), "no", "yes").tolist()
@@ -89,12 +86,39 @@ def passivity(result: Result, length: Quantity) -> Passivity:
     """Whether a `length` in m of line absorbs power at each frequency, whatever the voltages at its ends."""
     check_result(result)
     metres = positive(length, "length", "length")
-    series, leg = pi_equivalent(result.Z, result.Y, metres)
-    # Equal and opposite end voltages decouple, which spares a short line's legs from cancellation.
-    halves = np.stack([leg, leg + 2 * series])
-    margins = np.linalg.eigvalsh((halves + halves.conj().swapaxes(-1, -2)) / 2)[..., 0]
-    failing = (margins < -_ROUND_OFF * np.linalg.norm(halves, axis=(-2, -1))).any(axis=0)
+    margin, failing = passivity_margin(result.Z, result.Y, metres)
     hertz = result.frequency
     return Passivity(
-        result.method, metres, hertz, margins.min(axis=0), hertz[failing], result.warnings, result.converged
+        result.method,
+        metres,
+        hertz,
+        margin,
+        hertz[failing],
+        result.warnings,
+        result.converged,
+        result.formulation,
     )
+
+
+def passivity_margin(
+    impedance: ComplexArray, admittance: ComplexArray, length: float
+) -> tuple[RealArray, Mask]:
+    """`Passivity.margin` for stacks of Z and Y, and where it is negative beyond round-off."""
+    series, leg = pi_equivalent(impedance, admittance, length)
+    # Equal and opposite end voltages decouple, which spares a short line's legs from cancellation.
+    halves = np.stack([leg, leg + 2 * series])
+    margins = least_loss(halves)
+    return margins.min(axis=0), (margins < -_ROUND_OFF * np.linalg.norm(halves, axis=(-2, -1))).any(axis=0)
+
+
+def least_loss(matrices: ComplexArray) -> RealArray:
+    """The least eigenvalue of each Hermitian part, which is the real part only for a symmetric matrix."""
+    return np.asarray(np.linalg.eigvalsh((matrices + matrices.conj().swapaxes(-1, -2)) / 2)[..., 0])
+
+
+def frequency_runs(frequency: RealArray, chosen: RealArray) -> str:
+    """Some frequencies of a sweep in words, with each run of neighbours as a range."""
+    hertz = np.unique(frequency)
+    edges = np.flatnonzero(np.diff(np.isin(hertz, chosen), prepend=False, append=False))
+    runs = [(hertz[start], hertz[stop - 1]) for start, stop in edges.reshape(-1, 2)]
+    return ", ".join(f"{low:g} Hz" if low == high else f"{low:g} to {high:g} Hz" for low, high in runs)

@@ -24,6 +24,7 @@ class Circuits(LineQuantity):
 
     `Z1` and `Y1` are [frequency, circuit]. `Z0` and `Y0` are [frequency, circuit, circuit], since the zero
     sequence couples circuits. `voltage[circuit]` is in V between lines, or None if it is not known.
+    `Z2` and `Y2` are the negative sequence, which is the positive one if Z and Y are symmetric.
     """
 
     method: str
@@ -36,8 +37,12 @@ class Circuits(LineQuantity):
     voltage: tuple[float | None, ...]
     warnings: tuple[str, ...] = ()
     converged: bool | None = None
+    formulation: str | None = None
+    Z2: ComplexArray | None = None
+    Y2: ComplexArray | None = None
 
     _plot_function = "circuits"
+    _last_columns = ("G1", "G0", "R2", "X2", "G2", "C2")
 
     @property
     def surge_impedance(self) -> RealArray:
@@ -65,19 +70,25 @@ class Circuits(LineQuantity):
             Column("frequency", np.repeat(self.frequency, count), "Hz"),
             Column("circuit", np.tile(self.circuits, len(self.frequency))),
         ]
-        for order, series, shunt in (
-            ("1", self.Z1, self.Y1),
-            ("0", self.Z0[:, own, own], self.Y0[:, own, own]),
+        sequences = [("1", self.Z1, self.Y1), ("0", self.Z0[:, own, own], self.Y0[:, own, own])]
+        if (
+            self.Z2 is not None
+            and self.Y2 is not None
+            and ((self.Z2 != self.Z1) | (self.Y2 != self.Y1)).any()
         ):
+            sequences.append(("2", self.Z2, self.Y2))
+        leaks = any(shunt.real.any() for _, _, shunt in sequences)
+        for order, series, shunt in sequences:
             columns += [
                 Column(f"R{order}", series.real.ravel(), "Ω/km", 1e3),
                 Column(f"X{order}", series.imag.ravel(), "Ω/km", 1e3),
+                *([Column(f"G{order}", shunt.real.ravel(), "µS/km", 1e9)] if leaks else []),
                 Column(f"C{order}", (shunt.imag / omega).ravel(), "nF/km", 1e12),
             ]
         columns.append(Column("surge impedance", self.surge_impedance.ravel(), "Ω"))
         if None not in self.voltage:
             columns.append(Column("natural load", self.natural_load.ravel(), "MW", 1e-6))
-        return self._table(f"Ideally transposed circuits by {self.method}", columns)
+        return self._table(f"Ideally transposed circuits by {self.title}", columns)
 
     def to_dict(self) -> dict[str, Any]:
         return self._json(
@@ -87,6 +98,8 @@ class Circuits(LineQuantity):
             Z1=self.Z1,
             Y0=self.Y0,
             Y1=self.Y1,
+            Z2=self.Z2,
+            Y2=self.Y2,
             surge_impedance=self.surge_impedance,
             voltage=self.voltage,
             natural_load=None if None in self.voltage else self.natural_load,
@@ -122,6 +135,9 @@ def circuits(result: Result, voltage: Quantity | None = None) -> Circuits:
         volts,
         result.warnings,
         result.converged,
+        result.formulation,
+        series[:, first + 1, first + 1],
+        shunt[:, first + 1, first + 1],
     )
 
 
@@ -143,6 +159,7 @@ def transpose(result: Result) -> Result:
         reduction="phase",
         converged=result.converged,
         rtol=result.rtol,
+        formulation=result.formulation,
     )
 
 
@@ -169,10 +186,13 @@ def _sequence(result: Result) -> tuple[ComplexArray, ComplexArray]:
 def _balanced(sequence: Array) -> Array:
     """The phase matrix that has these sequence values."""
     own = np.arange(sequence.shape[1] // 3)
-    first = np.zeros_like(sequence[:, ::3, ::3])
-    first[:, own, own] = sequence[:, 3 * own + 1, 3 * own + 1]
-    mean = np.full((1, 3, 3), 1 / 3)
-    return np.kron(sequence[:, ::3, ::3], mean) + np.kron(first, np.eye(3) - mean)
+    positive, negative = (sequence[:, 3 * own + k, 3 * own + k, None] * np.eye(len(own)) for k in (1, 2))
+    mean, forward = np.full((3, 3), 1 / 3), np.roll(np.eye(3), 1, axis=1)
+    return np.asarray(
+        np.kron(sequence[:, ::3, ::3], mean)
+        + np.kron((positive + negative) / 2, np.eye(3) - mean)
+        + np.kron(1j * (positive - negative) / 12**0.5, forward - forward.T)
+    )
 
 
 def _live_rows(result: Result) -> list[Conductor]:

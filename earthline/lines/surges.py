@@ -23,6 +23,7 @@ from ..units import parse_quantity
 from .arguments import MATRIX_ADVICE, Quantity, positive
 from .base import LineQuantity
 from .laplace import Transform
+from .nodal import least_loss, passivity_margin
 from .rational_fit import continued
 from .sources import Waveform, waveform_of
 from .telegrapher import ModalDecomposition
@@ -53,6 +54,7 @@ class Transient(LineQuantity):
     length: float
     warnings: tuple[str, ...] = ()
     converged: bool | None = None
+    formulation: str | None = None
 
     _plot_function = "transients"
 
@@ -61,7 +63,7 @@ class Transient(LineQuantity):
         for end, volts in (("sending", self.sending), ("receiving", self.receiving)):
             columns += [Column(f"{end} {name}", volts[:, k], "V") for k, name in enumerate(self.conductors)]
         return self._table(
-            f"Transient by {self.method} on {self.length:g} m, driven at {self.source}", columns
+            f"Transient by {self.title} on {self.length:g} m, driven at {self.source}", columns
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -130,16 +132,17 @@ def transient(
     with library_faults("the transient cannot be found", MATRIX_ADVICE):
         if isinstance(line, Result):
             name, (impedance, admittance, caveats) = line.method, continued(line, transform.s)
-            converged = line.converged
+            converged, formulation = line.converged, line.formulation
         else:
             solver, problem = build_problem(
                 line, method, s=transform.s, rtol=rtol, reduce=reduce, progress=progress, settings=settings
             )
             solution = checked(solver, problem, solver.solve(problem))
             name, caveats, converged = solver.name, solution.warnings, problem.converged(solution)
+            formulation = line.formulation or solver.formulations[0]
             impedance = problem.reduction.series(solution.impedance)
             admittance = problem.reduction.shunt(solution.admittance)
-        _require_decay(name, transform.s, impedance, admittance)
+        notes += _activity(name, transform.s, impedance, admittance, metres)
         spectrum = (
             end_voltages(impedance, admittance, metres, near, far) * shape.transform(transform.s)[:, None]
         )
@@ -155,6 +158,7 @@ def transient(
         metres,
         tuple(notes),
         converged,
+        formulation,
     )
     emit_warnings(surge.warnings)
     return surge
@@ -196,20 +200,28 @@ def _sampling(
     ]
 
 
-def _require_decay(method: str, s: ComplexArray, impedance: ComplexArray, admittance: ComplexArray) -> None:
-    """Waves that grow along the line would come out of the transform as nonsense.
+def _activity(
+    method: str, s: ComplexArray, impedance: ComplexArray, admittance: ComplexArray, length: float
+) -> list[str]:
+    """Refuse waves that grow, which would come out as nonsense, and warn of a line that makes power.
 
-    Z or Y alone may make power, as with displacement current in the soil, while every wave still decays.
+    Z or Y alone may make power, as with a negative G, while the line as a whole makes none.
     """
-    suspect = np.linalg.eigvalsh(np.stack([impedance.real, admittance.real]))[..., 0].min(axis=0) <= 0
-    growing = s[suspect][
-        (ModalDecomposition.of(impedance[suspect], admittance[suspect]).gamma.real <= 0).any(axis=1)
-    ]
+    suspect = np.minimum(least_loss(impedance), least_loss(admittance)) <= 0
+    s, impedance, admittance = s[suspect], impedance[suspect], admittance[suspect]
+    growing = s[(ModalDecomposition.of(impedance, admittance).gamma.real <= 0).any(axis=1)]
     if len(growing):
         raise UnsupportedError(
             f"by {method} the line is not passive: a wave grows at {growing[0].imag / (2 * math.pi):.3g} Hz, "
             "which this transient reaches; use another method, fewer samples or a longer duration"
         )
+    active = s[passivity_margin(impedance, admittance, length)[1]].imag / (2 * math.pi)
+    if not len(active):
+        return []
+    return [
+        f"by {method} this length of line is not passive between {active[0]:.3g} and {active[-1]:.3g} Hz, "
+        "though every wave decays; with ends that absorb nothing, ringing there may grow"
+    ]
 
 
 def _precursor(method: str, transform: Transform, length: float, receiving: RealArray) -> list[str]:

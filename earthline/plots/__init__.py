@@ -4,7 +4,7 @@ from .cells import current_density, mesh
 from .fieldmaps import fields
 from .meshfiles import export_mesh
 from .section import cross_section
-from .spectra import circuits, coupling, modes, passivity, phase_domain
+from .spectra import circuits, coupling, mode_errors, modes, passivity, phase_domain
 from .style import save
 from .sweeps import parameters
 from .waveforms import transients
@@ -17,6 +17,7 @@ __all__ = [
     "export_mesh",
     "fields",
     "mesh",
+    "mode_errors",
     "modes",
     "parameters",
     "passivity",

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from ..accuracy import marked
 from ..arrays import RealArray
 from ..errors import InputError
+from ..result import method_title
 from .style import Pens, colour, fit_scale, frequency_axis, hertz_text, new_figure, plain, side_legend
 
 
@@ -22,6 +23,9 @@ class _Computed(Protocol):
 
     @property
     def converged(self) -> bool | None: ...
+
+    @property
+    def formulation(self) -> str | None: ...
 
 
 class _Swept(_Computed, Protocol):
@@ -35,7 +39,7 @@ _Sweep = TypeVar("_Sweep", bound=_Swept)
 
 def method_label(computed: _Computed) -> str:
     """The method's name as a legend shows it."""
-    return marked(computed.method, computed.converged)
+    return marked(method_title(computed.method, computed.formulation), computed.converged)
 
 
 def overlaid(

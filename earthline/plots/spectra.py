@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,23 +11,40 @@ from matplotlib.figure import Figure
 from ..arrays import ComplexArray, RealArray
 from ..lines.induction import Coupling
 from ..lines.nodal import Passivity
-from ..lines.propagation import DECIBELS_PER_NEPER, Modes
+from ..lines.propagation import DECIBELS_PER_NEPER, ModeErrors, Modes, Waves
 from ..lines.sequence import Circuits
 from .overlay import method_label, overlaid, sweep
 from .style import Pens, colour, fit_scale, frequency_axis, new_figure
 
 
-def modes(answers: Modes | Iterable[Modes]) -> Figure:
-    """Each mode's attenuation, velocity and characteristic admittance, and its propagation function."""
-    drawn = overlaid(answers, Modes, lambda line: (line.conductors, line.length), "rows and length")
-    panels: dict[str, Callable[[Modes], RealArray]] = {
+def modes(answers: Waves | Iterable[Waves]) -> Figure:
+    """Each mode's attenuation and velocity; its Yc and propagation function too, if all come from Z and Y."""
+    drawn = overlaid(answers, Waves, lambda line: line.conductors, "rows")  # type: ignore[type-abstract]
+    panels: dict[str, Callable[[Any], RealArray]] = {
         "attenuation (dB/km)": lambda line: 1e3 * DECIBELS_PER_NEPER * line.attenuation,
         "velocity (m/µs)": lambda line: 1e-6 * line.velocity,
-        "|Yc| (mS)": lambda line: 1e3 * np.abs(line.modal_admittance),
     }
-    if length := drawn[0].length:
-        panels[f"|H| over {length:g} m (V/V)"] = lambda line: np.abs(line.modal_propagation_function())
-    return sweep("Modes", drawn, panels, [f"mode {k + 1}" for k in range(len(drawn[0].conductors))], "mode")
+    if len(full := [line for line in drawn if isinstance(line, Modes)]) == len(drawn):
+        panels["|Yc| (mS)"] = lambda line: 1e3 * np.abs(line.modal_admittance)
+        if length := overlaid(full, Modes, lambda line: line.length, "rows and length")[0].length:
+            panels[f"|H| over {length:g} m (V/V)"] = lambda line: np.abs(line.modal_propagation_function())
+    return sweep("Modes", drawn, panels, _mode_names(drawn[0]), "mode")
+
+
+def mode_errors(answers: ModeErrors | Iterable[ModeErrors]) -> Figure:
+    """The error of each mode's attenuation and velocity, with its sign."""
+    drawn = overlaid(
+        answers, ModeErrors, lambda line: (line.conductors, line.reference.title), "rows and reference"
+    )
+    panels: dict[str, Callable[[ModeErrors], RealArray]] = {
+        "error of attenuation (%)": lambda line: 100 * line.attenuation_error,
+        "error of velocity (%)": lambda line: 100 * line.velocity_error,
+    }
+    return sweep(f"Modes against {drawn[0].reference.title}", drawn, panels, _mode_names(drawn[0]), "mode")
+
+
+def _mode_names(line: Waves) -> list[str]:
+    return [f"mode {k + 1}" for k in range(len(line.conductors))]
 
 
 def phase_domain(answers: Modes | Iterable[Modes]) -> Figure:

@@ -19,6 +19,8 @@ _PANELS = (
     ("C", 1e12, "Maxwell C (nF/km)"),
 )
 _MOST_ENTRIES = 10
+# Curves that differ by less than this lie on top of each other.
+_UNSEEN = 1e-3
 
 
 def parameters(
@@ -26,11 +28,12 @@ def parameters(
 ) -> Figure:
     """R, L, G and C per kilometre against frequency, with several results overlaid.
 
-    `entries` lists (row, column) by name. By default it is the diagonal, then the mutual terms, up to ten.
+    `entries` lists (row, column) by name. By default it is the diagonal, then the mutual terms, up to ten:
+    both of each pair, if they differ.
     """
     drawn = overlaid(results, Result, lambda result: result.conductors, "rows")
     first = drawn[0]
-    pairs = _default_entries(first) if not entries else [_indices(first, entry) for entry in entries]
+    pairs = _default_entries(drawn) if not entries else [_indices(first, entry) for entry in entries]
     names, (rows, columns) = first.conductors, np.array(pairs).T
     labels = [names[row] if row == column else f"{names[row]} – {names[column]}" for row, column in pairs]
 
@@ -42,9 +45,11 @@ def parameters(
     return sweep(f"{first.case.name}: {title}" if first.case else title, drawn, panels, labels, "entry")
 
 
-def _default_entries(result: Result) -> list[tuple[int, int]]:
-    size = len(result.conductors)
-    mutual = [(i, j) for i in range(size) for j in range(i + 1, size) if result.L[:, i, j].any()]
+def _default_entries(results: Sequence[Result]) -> list[tuple[int, int]]:
+    size = len(results[0].conductors)
+    mutual = [(i, j) for i in range(size) for j in range(i + 1, size) if results[0].L[:, i, j].any()]
+    if any(result.asymmetry.max() > _UNSEEN for result in results):
+        mutual = [entry for i, j in mutual for entry in ((i, j), (j, i))]
     diagonal = [(i, i) for i in range(size)]
     # Half of the room is kept for the mutual terms.
     return (diagonal[: max(_MOST_ENTRIES // 2, _MOST_ENTRIES - len(mutual))] + mutual)[:_MOST_ENTRIES]

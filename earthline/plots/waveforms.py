@@ -29,7 +29,7 @@ def transients(answers: Transient | Iterable[Transient]) -> Figure:
         for axes, trace in zip(panels, traces, strict=False):
             for hue in range(trace.shape[1]):
                 pens.draw(axes, line.time / seconds, trace[:, hue] / volts, hue, dash)
-    names = ("sending end", "receiving end", f"receiving end, less {first.method}")
+    names = ("sending end", "receiving end", f"receiving end, less {first.title}")
     for axes, name in zip(panels, names, strict=False):
         axes.set(xlabel=f"time ({time_unit})", ylabel=f"voltage ({volt_unit})", xmargin=0)
         axes.axhline(0, color="0.6", linewidth=0.6, zorder=1)

@@ -22,7 +22,7 @@ W = {"gmr": 0.008, "resistance": 2e-4}
 
 
 def suited(method, hertz, ground=SOIL, **metal):
-    wires = [{**one, **metal} for one in (BURIED if method in ("saad", "wedepohl") else LINE)]
+    wires = [{**one, **metal} for one in (BURIED if method in ("saad", "wedepohl", "de-conti") else LINE)]
     return case(wires, hertz, ground, reference="b" if method == "two-wire" else None)
 
 
@@ -83,7 +83,8 @@ def test_the_neutral_is_eliminated_not_dropped():
 @pytest.mark.parametrize("method", NAMES)
 def test_a_typical_case_gives_no_warning_and_nearly_the_exact_answer(method):
     section = suited(method, [50])
-    result, true = solve_quietly(section, method), solve_quietly(section, "exact")
+    result = solve_quietly(section, method)
+    true = solve_quietly(section.with_formulation(result.formulation), "exact")
     assert not result.warnings
     np.testing.assert_allclose(
         [result.R, result.L, result.C], [true.R, true.L, true.C], rtol=0.04, atol=1e-20
@@ -183,6 +184,7 @@ def test_refusals_name_the_cause(method, section, cause):
         ("two-wire", case([wire("a", 0, 0), wire("b", 0.04, 0)], reference="b"), "proximity"),
         ("wedepohl", case(BURIED, [1e4], {"resistivity": 1}), "outside its range"),
         ("saad", case([BURIED[0], coated("b", 30, -1)], [1e4]), "outside its range"),
+        ("de-conti", case(BURIED, [1e7], {"resistivity": 1000, "permittivity": 10}), "outside its range"),
         ("voltage-image", case(LINE, [1e7], {"resistivity": 1000, "permittivity": 10}), "off the integral"),
     ],
 )

@@ -15,7 +15,8 @@ LOADED = [wire("a", 0, 8, 0.0075, current={"rms": 100}, voltage={"rms": 1000})]
 OVERHEAD = [
     method.name
     for method in earthline.methods()
-    if method.backend == "analytic" and method.name not in ("saad", "wedepohl", "two-wire")
+    if method.backend == "analytic"
+    and method.name not in ("saad", "wedepohl", "de-conti", "two-wire", "full-wave")
 ]
 
 

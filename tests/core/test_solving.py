@@ -102,7 +102,16 @@ def test_a_methods_warning_is_kept_and_issued_once_at_the_callers_line(make_case
         # With εr = 10, ωε/σ is 0.05 at 90 kHz.
         ({}, {"resistivity": 1000}, 85e3, 95e3, "displacement current in the soil is left out"),
         ({}, {"resistivity": 100, "model": "alipio-visacro"}, 100, 50, "outside its range"),
-        ({}, {"resistivity": 100, "model": "alipio-visacro"}, 4e6, 5e6, "outside its range"),
+        ({"height": 2}, {"resistivity": 100, "model": "alipio-visacro"}, 4e6, 5e6, "outside its range"),
+        # 10 m over 100 Ω·m, where |Δ| = √(ωε0ρ), k·h·|Δ| is 0.03 at 1.55 MHz.
+        (
+            {},
+            {"resistivity": 100, "permittivity": 1},
+            1.5e6,
+            1.7e6,
+            "above 1.6 MHz .* too high for quasi-TEM",
+        ),
+        ({"height": 30}, {"resistivity": 0}, 4.9e6, 5.1e6, "half a wavelength high"),
     ],
 )
 def test_any_method_warns_where_the_case_is_stretched(

@@ -26,17 +26,17 @@ PUBLIC = {
     "earthline.fem": "FEM",
     "earthline.files": """case_schema import_opendss opendss_geometries opendss_linecode pandapower_type
         save_case touchstone""",
-    "earthline.lines": """Circuits Coupling DoubleExponential Fields Modes Passivity Span Transient Waveform
-        circuits coupling equivalent_bundles field modes nodal_admittance passivity span transient
-        transpose""",
+    "earthline.lines": """Circuits Coupling DoubleExponential Fields ModeErrors Modes Passivity Span Transient
+        WaveModes Waveform circuits coupling equivalent_bundles field mode_errors modes nodal_admittance
+        passivity span transient transpose wave_modes""",
     "earthline.model": "Body Conductor Datasheet Ground Insulation Layer Metal Polygon Round Soil",
     "earthline.mom": "MOM MOM_COSINE",
     "earthline.plots": """circuits coupling cross_section current_density export_mesh fields mesh modes
-        parameters passivity phase_domain save transients""",
+        mode_errors parameters passivity phase_domain save transients""",
 }
 METHODS = """fem mom mom-cosine exact two-wire carson carson-series carson-simplified carson-clem rudenberg
     deri dubanton sunde noda alvarado wedepohl saad voltage potential-difference potential voltage-image
-    potential-difference-image potential-image"""
+    potential-difference-image potential-image de-conti full-wave"""
 COMMAND_NAMES = """solve compare verify methods study convergence modes transient field coupling plot mesh
     import export schema conform"""
 

@@ -1,0 +1,1 @@
+"""The modes of overhead wires with no quasi-TEM approximation."""
