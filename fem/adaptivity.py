@@ -6,22 +6,28 @@ remains is within q/(1 − q) times the step between the last two.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
 from ..adaptive_method import displacement_ratio
 from ..arrays import ComplexArray, RealArray
+from ..earth_admittance import EarthAdmittance
 from ..method import Estimate, Problem
-from .domain import Domain
+from ..model.local_frame import LocalFrame
+from ..model.soil import Soil
+from .complex_scaling import Wave
+from .domain import Domain, waves
+from .earth.adaptivity import by_bands, refine_potentials
 from .eddy_current import EddyCurrentSystem
 from .electrostatic import Electrostatic
-from .memory import direct_memory
-from .mesh.build import Meshes, make_meshes
+from .memory import first_order, may_rise
+from .mesh.build import Meshes
 from .parameters import (
     FINEST_LEVEL,
-    HIGHEST_ORDER,
-    MEMORY,
     MODEL_SHARE,
     NEIGHBOUR_SHARE,
     SLOW_STEP_SHARE,
@@ -31,56 +37,88 @@ from .parameters import (
 )
 from .sweep import sweep
 
+_Answer = TypeVar("_Answer")
+_Waves = tuple[tuple[Soil, Wave], ...]
+
 
 @dataclass(frozen=True, eq=False)
-class Converged:
-    """The best Z and C that were reached, and what gave them."""
+class Series:
+    """The best Z that was reached, and what gave it."""
 
     impedance: ComplexArray
     estimate: Estimate
-    capacitance: RealArray
-    capacitance_estimate: Estimate
     unknowns: int
     meshes: Meshes
     order: int
 
-    def error(self, problem: Problem) -> float:
-        """The largest estimated error of R, L and C."""
-        series = self.estimate.error(self.impedance, problem.reduction).max()
-        return float(max(series, self.capacitance_estimate.shunt_error(self.capacitance, problem.reduction)))
+
+class Refinement:
+    """Refines each of a case's problems, from the mesh of `least_level`, until it meets its tolerance."""
+
+    def __init__(
+        self, problem: Problem, frame: LocalFrame, watched: ComplexArray, least_level: int = 0
+    ) -> None:
+        self._s, self._frame, self._watched, self._least_level = problem.s, frame, watched, least_level
+        self._domains: dict[_Waves, Domain] = {}
+        self._meshes: dict[tuple[_Waves, int], Meshes] = {}
+
+    def series(self, problem: Problem) -> Series:
+        """Z, which is that of `potential` too."""
+
+        def on_mesh(problem: Problem, meshes: Meshes, order: int) -> tuple[Series, float, int]:
+            best = _series(problem, meshes, order)
+            return best, best.estimate.error(best.impedance, problem.reduction).max(), len(meshes.current)
+
+        return self._over_levels(problem, on_mesh)
+
+    def capacitance(self, problem: Problem) -> tuple[RealArray, Estimate]:
+        """C over an equipotential ground."""
+
+        def on_mesh(
+            problem: Problem, meshes: Meshes, order: int
+        ) -> tuple[tuple[RealArray, Estimate], float, int]:
+            capacitance, estimate = best = _shunt(problem, meshes, order)
+            return best, float(estimate.shunt_error(capacitance, problem.reduction)), len(meshes.charge)
+
+        return self._over_levels(problem, on_mesh)
+
+    def potentials(self, problem: Problem, impedance: ComplexArray) -> EarthAdmittance:
+        """P and ΔP, given the Z of `potential`."""
+
+        def in_band(band: Problem, part: ComplexArray) -> EarthAdmittance:
+            return self._over_levels(band, partial(refine_potentials, impedance=part))
+
+        return by_bands(problem, impedance, in_band)
+
+    def _over_levels(
+        self, problem: Problem, on_mesh: Callable[[Problem, Meshes, int], tuple[_Answer, float, int]]
+    ) -> _Answer:
+        """`on_mesh` starts from an order, and gives its best answer, that one's error, and its cells."""
+        order = 2 if problem.rtol >= 3e-3 else 3 if problem.rtol >= 3e-5 else 4
+        # Bands with the same waves, or with none, share their coarse cells.
+        kind = tuple(waves(problem.case, problem.s).items())
+        if kind not in self._domains:
+            self._domains[kind] = Domain(problem.case, self._frame, problem.s, self._watched)
+        level, domain = self._least_level, self._domains[kind]
+        while level < FINEST_LEVEL and Fineness(level).floor > problem.rtol / 4:
+            level += 1
+        # No refinement undoes what snapping cost.
+        if (snapping := domain.frame.snapping_error(domain.moved, problem.s).max()) > 0.9 * problem.rtol:
+            problem = replace(problem, rtol=2 * snapping)
+        while True:
+            if (kind, level) not in self._meshes:
+                problem.progress("fem: meshing")
+                self._meshes[kind, level] = Meshes(domain, self._s, Fineness(level), 3)
+            best, error, cells = on_mesh(problem, self._meshes[kind, level], order)
+            # The next level has about twice the cells.
+            if error <= problem.rtol or level == FINEST_LEVEL or not may_rise(4, 2 * cells, problem):
+                return best
+            level, order = level + 1, 4
 
 
-def converge(problem: Problem, domain: Domain, least_level: int = 0) -> Converged:
-    """Refine until `problem.rtol` is met or the budget is spent."""
-    first = 2 if problem.rtol >= 3e-3 else 3 if problem.rtol >= 3e-5 else 4
-    level = least_level
-    while level < FINEST_LEVEL and Fineness(level).floor > problem.rtol / 4:
-        level += 1
-    # No refinement undoes what snapping cost.
-    if (snapping := domain.frame.snapping_error(domain.moved, problem.s).max()) > 0.9 * problem.rtol:
-        problem = replace(problem, rtol=2 * snapping)
-    best = _on_one_mesh(problem, domain, Fineness(level), first)
-    for finer in range(level + 1, FINEST_LEVEL + 1):
-        # The next level has about twice the cells.
-        if best.error(problem) <= problem.rtol or not _may_rise(4, 2 * len(best.meshes.current), problem):
-            break
-        best = _on_one_mesh(problem, domain, Fineness(finer), 4)
-    return best
-
-
-def _on_one_mesh(problem: Problem, domain: Domain, fineness: Fineness, first: int) -> Converged:
-    problem.progress("fem: meshing")
-    meshes = make_meshes(domain, problem.s, fineness, 3)
-    while first > 2 and not _may_rise(first, len(meshes.current), problem):
-        first -= 1
-    impedance, estimate, unknowns, order = _series(problem, domain, meshes, fineness, first)
-    capacitance, of_capacitance = _shunt(problem, domain, meshes, fineness, first)
-    return Converged(impedance, estimate, capacitance, of_capacitance, unknowns, meshes, order)
-
-
-def _series(
-    problem: Problem, domain: Domain, meshes: Meshes, fineness: Fineness, order: int
-) -> tuple[ComplexArray, Estimate, int, int]:
+def _series(problem: Problem, meshes: Meshes, order: int) -> Series:
+    domain, fineness = meshes.domain, meshes.fineness
+    order = first_order(order, len(meshes.current), problem)
     count, padded = len(problem.s), replace(problem, s=_with_neighbours(problem.s))
 
     def at(order: int, share: float = MODEL_SHARE) -> tuple[ComplexArray, RealArray, int]:
@@ -100,8 +138,8 @@ def _series(
         crossing = np.maximum(NEIGHBOUR_SHARE * _largest_nearby(errors, padded.s) - errors, 0)
         estimate = Estimate(spread[:count], (crossing + model_error)[:count] + floor)
         met = estimate.error(impedance[:count], problem.reduction).max() <= problem.rtol
-        if met or not _may_rise(order, len(meshes.current), problem):
-            return impedance[:count], estimate, unknowns, order
+        if met or not may_rise(order, len(meshes.current), problem):
+            return Series(impedance[:count], estimate, unknowns, meshes, order)
 
 
 def _with_neighbours(s: ComplexArray) -> ComplexArray:
@@ -119,9 +157,9 @@ def _largest_nearby(values: RealArray, s: ComplexArray) -> RealArray:
     return np.array([values[order[low:high]].max() for low, high in bounds])
 
 
-def _shunt(
-    problem: Problem, domain: Domain, meshes: Meshes, fineness: Fineness, order: int
-) -> tuple[RealArray, Estimate]:
+def _shunt(problem: Problem, meshes: Meshes, order: int) -> tuple[RealArray, Estimate]:
+    domain, fineness = meshes.domain, meshes.fineness
+    order = first_order(order, len(meshes.charge), problem)
     problem.progress("fem: capacitance")
     capacitance = Electrostatic(domain, meshes.charge, order).capacitance
     while True:
@@ -131,7 +169,7 @@ def _shunt(
             _step_share(domain, problem.s[:0]) * (capacitance - coarse), np.array(fineness.floor)
         )
         error = estimate.shunt_error(capacitance, problem.reduction)
-        if error <= problem.rtol or not _may_rise(order, len(meshes.charge), problem):
+        if error <= problem.rtol or not may_rise(order, len(meshes.charge), problem):
             return np.asarray(capacitance), estimate
 
 
@@ -142,7 +180,3 @@ def _step_share(domain: Domain, s: ComplexArray) -> float:
         if singular or (len(s) and displacement_ratio(domain.case, s) > WAVE_ONSET)
         else STEP_SHARE
     )
-
-
-def _may_rise(order: int, cells: int, problem: Problem) -> bool:
-    return order < HIGHEST_ORDER and direct_memory(cells, order + 1, len(problem.case.rows)) < MEMORY

@@ -17,7 +17,8 @@ from ..model.conductor import Conductor, Insulation, Metal, Polygon, Round
 from ..model.ground import Body, Ground
 from ..model.local_frame import LocalFrame, bounding_middle
 from ..model.soil import Soil
-from .parameters import CORE_MARGIN, LONGEST_PATH, PHASE_OVER_DECAY, SHARP_TURN, SPENT_NEPERS, THINNING
+from .complex_scaling import Scaling, Wave
+from .parameters import BOX_MARGIN, CORE_MARGIN, PHASE_OVER_DECAY, SHARP_TURN, THINNING
 
 AIR = 0
 
@@ -68,11 +69,10 @@ class Domain:
         self.centres = np.array([conductor.centre for conductor in ordered])
         self.reaches = np.array([conductor.reach for conductor in ordered])
         self.span = float(np.abs(self.centres).max())
-        self.waves = _waves(case, s)
+        self.waves = waves(case, s)
         features = np.concatenate([self._features(), watched])
         self.middle = middle = bounding_middle(features)
         self.half_width = CORE_MARGIN * max(np.ptp(features.real), np.ptp(features.imag))
-        self.half_width = max([self.half_width, *(1.3 * (reach + self.span) for _, reach in self.waves)])
         left, bottom = middle.real - self.half_width, middle.imag - self.half_width
         self.box = (left, bottom, left + 2 * self.half_width, bottom + 2 * self.half_width)
 
@@ -80,9 +80,16 @@ class Domain:
         self.ground_shapes: list[BaseGeometry] = []
         self.moved = 0.0
         """How far a boundary of the ground was moved to meet another."""
+        self.scaling = Scaling(left, self.box[2], bottom, middle, self.half_width)
+        """It starts at the core's frame, or near the features if there are waves."""
         if ground := case.ground:
+            names = list(ground.names)
+            if self.waves:
+                self.scaling, ground = self._scaled(ground, features)
+                count = len(case.ground.layers)
+                names[count:count] = [names[count - 1]] * (len(ground.layers) - count)
             self._arrange(ground, [])
-            self.regions += [Region(n, soil=soil) for n, soil in zip(ground.names, ground.soils, strict=True)]
+            self.regions += [Region(name, soil=soil) for name, soil in zip(names, ground.soils, strict=True)]
         self.conductors = [_thinned(c) if self._touches(c) else c for c in ordered]
         self.straddling = [c for c in self.conductors if c.buried and c.inside is None and self._straddles(c)]
         """The buried conductors on whose coating an interface between soils ends."""
@@ -141,6 +148,21 @@ class Domain:
         """From each point to each conductor's position, as [point, conductor]."""
         return np.asarray(np.maximum(np.abs(points[:, None] - self.centres), self.reaches))
 
+    def _scaled(self, ground: Ground, features: ComplexArray) -> tuple[Scaling, Ground]:
+        """The scaling, and the ground with a boundary at its floor, from which a skin is graded."""
+        radian = min(wave.radian for wave in self.waves.values())
+        margin = min(BOX_MARGIN * radian, self.half_width / CORE_MARGIN / 2)
+        levels = [*ground.interfaces, *([] if ground.flat_level is None else [ground.flat_level])]
+        floor = float(features.imag.min())
+        if floor not in levels:
+            floor -= margin
+            last, trial = ground.layers[-1], replace(ground, layers=(*ground.layers, ground.layers[-1]))
+            upper = replace(last, thickness=trial.interfaces[-1] - floor)
+            ground = replace(ground, layers=(*ground.layers[:-1], upper, last))
+            floor = ground.interfaces[-1]
+        left, right = features.real.min() - margin, features.real.max() + margin
+        return Scaling(left, right, floor, self.middle, self.half_width), ground
+
     def _arrange(self, ground: Ground, holes: list[Conductor]) -> None:
         arrangement = geometry.Arrangement(ground, self.box, [geometry.jacket(c) for c in holes])
         self.ground_shapes, self.moved = arrangement.regions, arrangement.moved
@@ -179,15 +201,15 @@ class Domain:
         return np.concatenate(parts)
 
 
-def _waves(case: Case, s: ComplexArray) -> list[tuple[float, float]]:
-    """For each soil of low loss: its shortest wave's 1/|k|, and how far it could be reflected from."""
-    waves = []
+def waves(case: Case, s: ComplexArray) -> dict[Soil, Wave]:
+    """The shortest wave of each soil whose loss is low enough to carry one."""
+    waves = {}
     for soil in case.ground.soils if case.ground else ():
         wavenumbers = Region("", soil=soil).wavenumbers(s)
         travelling = wavenumbers[np.abs(wavenumbers.imag) > PHASE_OVER_DECAY * wavenumbers.real]
         if len(travelling):
             shortest = travelling[np.abs(travelling).argmax()]
-            waves.append((1 / abs(shortest), min(SPENT_NEPERS / shortest.real, LONGEST_PATH / abs(shortest))))
+            waves[soil] = Wave(1 / abs(shortest), 1 / max(shortest.real, 1e-9 * abs(shortest)))
     return waves
 
 

@@ -12,15 +12,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray, RealArray
+from ..arrays import Array, ComplexArray
 from ..constants import MU0
 from ..model.conductor import Datasheet
+from .affine_system import AffineSystem
 from .assembly import Space, factor
 from .domain import Domain
 from .mesh.triangles import Triangles
 
 
-class EddyCurrentSystem:
+class EddyCurrentSystem(AffineSystem):
     """(K + Σ c_k(s) M_k) A = F, on the modes that the far boundary leaves free.
 
     M_0 holds the metal and every soil that only conducts; each dispersive soil has a matrix of its own.
@@ -28,10 +29,9 @@ class EddyCurrentSystem:
 
     def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
         self.domain = domain
-        self.space = space = Space(mesh, order)
+        self.space = space = Space(mesh, order, domain.scaling.shifts(mesh.points) if domain.waves else None)
         fixed = np.append(space.boundary_dofs(), space.cell_dofs[domain.perfect[mesh.regions]])
         self.free = np.setdiff1d(np.arange(space.size), fixed)
-        self.size = len(self.free)
         self.unity = np.isin(self.free, space.cell_dofs[:, :3]).astype(float)
         """The modes of A = 1, but for the far boundary."""
         regions, case = domain.regions, domain.case
@@ -41,7 +41,7 @@ class EddyCurrentSystem:
 
         reluctivity = np.array([1 / region.permeability for region in regions])
         soil = np.array([region.soil is not None for region in regions])
-        self.stiffness = restricted(space.stiffness(reluctivity[mesh.regions], soil[mesh.regions]))
+        stiffness = space.stiffness(reluctivity[mesh.regions] / space.overflatness(soil[mesh.regions]))
         self._dispersive = list(dict.fromkeys(r.soil for r in regions if r.soil and r.soil.dispersive))
         materials = [None if region.perfect else region.metal or region.soil for region in regions]
         constant = np.array([m.conductivity if m and m not in self._dispersive else 0.0 for m in materials])
@@ -49,7 +49,8 @@ class EddyCurrentSystem:
             constant,
             *(np.array([float(r.soil == soil) for r in regions]) for soil in self._dispersive),
         ]
-        self._masses = [restricted(space.mass(weight[mesh.regions])) for weight in weights]
+        matrices = [stiffness, *(space.mass(weight[mesh.regions]) for weight in weights)]
+        super().__init__([restricted(matrix) for matrix in matrices])
 
         metals = [domain.metal_region(conductor) for conductor in case.conductors]
         means, self.areas = space.means(metals)
@@ -59,19 +60,13 @@ class EddyCurrentSystem:
         self.currents = np.array([[float(c is row) for row in case.rows] for c in case.conductors])
         """The current in each conductor for 1 A in each row."""
         self.currents[[conductor.name == case.reference for conductor in case.conductors]] = -1
-        self.sources: RealArray = self.means @ self.currents
+        self.sources = self.means @ self.currents
 
-    @property
-    def term_count(self) -> int:
-        return len(self._masses)
-
-    def coefficients(self, s: ComplexArray) -> ComplexArray:
-        """c_k as [frequency, term]."""
-        return np.column_stack([s, *(s * soil.excess_admittivity(s) for soil in self._dispersive)])
+    def _rates(self, s: ComplexArray) -> list[ComplexArray]:
+        return [s, *(s * soil.excess_admittivity(s) for soil in self._dispersive)]
 
     def mass(self, term: int, vectors: Array) -> Array:
-        """M_k times the vectors."""
-        product: Array = self._masses[term] @ vectors
+        product = super().mass(term, vectors)
         return product - self._mean_part(vectors) if term == 0 else product
 
     def apply(self, coefficients: Array, vectors: Array) -> Array:
@@ -84,21 +79,15 @@ class EddyCurrentSystem:
         return np.asarray(sum(terms, (self.stiffness @ parts).view(vectors.dtype)))
 
     def operator(self, coefficients: Array) -> Callable[[Array], Array]:
-        """`apply` with the matrices summed first, which pays over many vectors."""
-        matrix = self._sparse_part(coefficients)
+        matrix = self.matrix(coefficients)
         return lambda vectors: np.asarray(matrix @ vectors - coefficients[0] * self._mean_part(vectors))
-
-    def _sparse_part(self, coefficients: Array) -> Array:
-        terms = (weight * mass for weight, mass in zip(coefficients, self._masses, strict=True))
-        matrix: Array = sum(terms, self.stiffness)
-        return matrix
 
     def _mean_part(self, vectors: Array) -> Array:
         return np.asarray(self.means @ (self.conductances[:, None] * (self._averaging @ vectors)))
 
     def solver(self, coefficients: Array) -> Callable[[Array], Array]:
         """Solves with K + Σ c_k M_k. The conductors' means are dense, and enter by Woodbury's identity."""
-        solve = factor(self._sparse_part(coefficients))
+        solve = factor(self.matrix(coefficients))
         answers = solve(self.means.toarray().astype(coefficients.dtype))
         weights = coefficients[0] * self.conductances
         inner = np.linalg.solve(

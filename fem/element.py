@@ -69,3 +69,32 @@ class Hierarchical(ElementH1):  # type: ignore[misc]
         """Every mode as [mode, point], and its gradient as [mode, axis, point]."""
         values, gradients = zip(*(self.lbasis(X, mode) for mode in range(self.size)), strict=True)
         return np.array(values), np.array(gradients)
+
+
+class TensorProduct:
+    """Products of the triangle's edge modes on the unit square, at Gauss's points.
+
+    `values[mode, point]` and `gradients[mode, axis, point]` hold the vertices anticlockwise, then the sides
+    at the bottom, top, left and right, then the rest. `map_gradients` holds those of the eight lowest modes.
+    """
+
+    def __init__(self, order: int) -> None:
+        nodes, weights = np.polynomial.legendre.leggauss(order + 2)
+        line = Hierarchical(max(order, 2))
+        on_edge = line.tabulate(np.array([(1 + nodes) / 2, 0 * nodes]))
+        chosen = [0, 1, *range(3, 3 + line.facet_dofs)]
+        value, slope = on_edge[0][chosen], on_edge[1][chosen, 0]
+
+        def tabulate(higher: range, within: bool) -> RealArray:
+            pairs = [(0, 0), (1, 0), (1, 1), (0, 1)]
+            pairs += [(k, end) for end in (0, 1) for k in higher] + [
+                (end, k) for end in (0, 1) for k in higher
+            ]
+            i, j = np.array(pairs + [(k, m) for k in higher for m in higher] * within).T
+            factors = np.stack([value[i], slope[i], value[i]], 1), np.stack([value[j], value[j], slope[j]], 1)
+            return np.asarray(np.einsum("mkp,mkq->mkpq", *factors).reshape(len(i), 3, -1))
+
+        table = tabulate(range(2, order + 1), True)
+        self.weights = np.outer(weights, weights).ravel() / 4
+        self.values, self.gradients = table[:, 0], table[:, 1:]
+        self.map_gradients = tabulate(range(2, 3), False)[:, 1:]

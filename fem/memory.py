@@ -5,13 +5,26 @@ from __future__ import annotations
 import math
 
 from ..errors import UnsupportedError
+from ..method import Problem
 from .domain import Domain
-from .parameters import BYTES_A_CONDUCTOR, BYTES_AN_UNKNOWN, MEMORY
+from .parameters import BYTES_A_CONDUCTOR, BYTES_AN_UNKNOWN, HIGHEST_ORDER, MEMORY
 
 
 def direct_memory(cells: int, order: int, conductors: int) -> float:
     """The bytes that a solve at one frequency takes."""
     return cells * order**2 / 2 * (BYTES_AN_UNKNOWN * max(order / 4, 0.8) + BYTES_A_CONDUCTOR * conductors)
+
+
+def may_rise(order: int, cells: int, problem: Problem) -> bool:
+    """Whether the next order is within the budget."""
+    return order < HIGHEST_ORDER and direct_memory(cells, order + 1, len(problem.case.rows)) < MEMORY
+
+
+def first_order(order: int, cells: int, problem: Problem) -> int:
+    """The order to start from, lowered until the next one is within the budget."""
+    while order > 2 and not may_rise(order, cells, problem):
+        order -= 1
+    return order
 
 
 def address_space() -> float:

@@ -16,6 +16,8 @@ BYTES_AN_UNKNOWN = 2600
 """Fitted to the peak memory at order 4: matrices, their assembly and one complex factorisation."""
 BYTES_A_CONDUCTOR = 130
 """Derived: for each unknown, eight complex vectors."""
+COUPLED_COST = 3
+"""Derived: φ and the two parts of a are coupled only on interfaces, so each costs about as much as A."""
 FACTOR_BYTES = 900
 """Fitted to the peak memory: for each unknown, in one real factorisation."""
 RESERVED_BYTES = 720
@@ -49,6 +51,8 @@ FLATTEST = 1e8
 """Derived: a cell's length over its thickness. Capping it costs its inverse, as round-off then does."""
 NEEDLE = 30
 """Fitted: the ratio of a cell's sides from which its two long ones are tied together."""
+SLENDER = 2
+"""Fitted: the ratio of a cell's sides from which it may be half of a quadrilateral."""
 CAP_ANGLE = 3.1
 """Fitted: in radians. A cell with a wider angle is flat, and its long side is flipped if it is free."""
 LEAST_JACOBIAN = 0.15
@@ -59,10 +63,18 @@ THINNING = 2e-5
 """Derived: coatings that touch lose this share, which opens the cusp and costs far less than 1e-4."""
 PHASE_OVER_DECAY = 1.8
 """Fitted against the Sommerfeld integral: above this ratio of a wavenumber's parts, cells follow the wave."""
-SPENT_NEPERS = 4.6
-"""Derived: beyond this decay one way, a reflection returns weakened to 1e-4."""
-LONGEST_PATH = 100
-"""Derived: in radians, that decay at ωε/σ = 10. It bounds the mesh beyond the method's range."""
+BOX_MARGIN = 3.0
+"""Fitted: in radians of the shortest wave, from the last feature to where the complex scaling starts."""
+LIT_SPANS = 20
+"""Derived: the loss beyond so many times a line's size falls as the cube, to about 1e-4 of the whole."""
+LARGEST_INDEX = 1e8
+"""Derived: φ reaches out to |n²/b|, but beyond this n² cutting it short changes P by under 1e-8."""
+FINE_INDEX = 1e5
+"""Fitted: beyond this n², φ's far reach holds so little energy that wide rings of cells serve."""
+SPENT_SKINS = 10
+"""Derived: beneath so many skin depths lies under 1e-6 of the energy, even in soil that is near a wave."""
+SOIL_SHARE = 100
+"""Derived: the soil holds about so many times 1/n² of φ's energy, if a cable's coating is thin."""
 
 # Model-order reduction
 
@@ -70,6 +82,8 @@ ZONE_DECADES = 2.25
 """Fitted: the band that one factorisation serves in the least time."""
 DERIVATIVES = 2
 """Fitted: the derivatives taken from each full solve over dispersive soil, for the least time."""
+BAND_DECADES = 2.05
+"""Fitted: the band that one mesh of the potentials serves in the least time."""
 MODEL_SHARE = 0.05
 """Derived: of the tolerance, so that the model's error neither matters nor hides the step between orders."""
 
@@ -79,6 +93,10 @@ STEP_SHARE = 0.25
 """Fitted: each order leaves less than a fifth of the last one's error, and mostly an eighth."""
 SLOW_STEP_SHARE = 0.5
 """Fitted: at sharp corners, and in a wave, it may leave a third."""
+PATH_STEP_SHARE = 1.0
+"""Fitted: a value at a point converges half as fast as an energy."""
+EARLIER_SHARE = 0.05
+"""Fitted: a step of the potentials that is a smaller share of the one before is so by chance."""
 WAVE_ONSET = 0.3
 """Fitted against the Sommerfeld integral: the ωε/σ from which a soil's wave slows convergence."""
 NEIGHBOUR_SHARE = 0.8
@@ -97,7 +115,7 @@ FIELD_FLOOR = 2e-4
 class Fineness:
     """Level 0 suits order 4 at a tolerance of 1e-4. Each further level gains about a digit.
 
-    All are fitted, for the least time at that tolerance, but `far`, which is derived.
+    All are fitted, for the least time at that tolerance, but `spent_nepers` and `far`, which are derived.
     """
 
     level: int = 0
@@ -122,6 +140,11 @@ class Fineness:
         return 6 * self.growth
 
     @property
+    def spent_nepers(self) -> float:
+        """The decay beyond which cells may outgrow a wave: at level 0, a reflection returns as 1e-4."""
+        return 4.6 + 1.15 * self.level
+
+    @property
     def misfit(self) -> float:
         """How far an edge may stray from its curve, over its distance from the conductors."""
         return 2e-4 * 0.2**self.level
@@ -140,6 +163,16 @@ class Fineness:
     def layer_ratio(self) -> float:
         """How much thicker each layer is than the last."""
         return 1 + 1.5 * 0.7**self.level
+
+    @property
+    def stratum(self) -> float:
+        """As `skin`, for the potentials."""
+        return 0.75 * self.skin
+
+    @property
+    def stratum_ratio(self) -> float:
+        """As `layer_ratio`, for the potentials."""
+        return 1 + 0.8 * 0.7**self.level
 
     @property
     def corner_energy(self) -> float:

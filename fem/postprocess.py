@@ -15,9 +15,16 @@ from .mesh.curves import cross
 from .sweep import solve_directly
 
 
+def values(space: Space, points: ComplexArray) -> sparse.csr_array:
+    """The map from a solution to its value at each point."""
+    cells, local = _locate(_nodes(space), points, np.ones(len(space.cell_dofs), dtype=bool))
+    places = (np.arange(len(points)).repeat(space.element.size), space.cell_dofs[cells].ravel())
+    return sparse.csr_array((space.element.tabulate(local)[0].T.ravel(), places), (len(points), space.size))
+
+
 def gradients(space: Space, points: ComplexArray, allowed: Mask) -> tuple[sparse.csr_array, IndexArray]:
     """The map from a solution to its gradient as [point and axis], and each point's allowed cell."""
-    nodes = space.mesh.doflocs.T[space.mesh.dofs.element_dofs.T] @ np.array([1, 1j])
+    nodes = _nodes(space)
     cells, local = _locate(nodes, points, allowed)
     along, across = _jacobian(nodes[cells], local)
     slopes = space.element.tabulate(local)[1]
@@ -39,8 +46,8 @@ def cell_map(system: EddyCurrentSystem, s: complex) -> CellMap:
     # The space numbers a cell's corners in rising order.
     ranks = np.eye(3)[np.argsort(np.argsort(mesh.corners, axis=1), axis=1)]
     weights = np.concatenate([ranks, (ranks + np.roll(ranks, -1, axis=1)) / 2], axis=1)
-    values = space.element.tabulate(np.moveaxis(weights[..., 1:], -1, 0))[0]
-    at_nodes = np.einsum("mcn,cmr->cnr", values, potentials[space.cell_dofs])
+    modes = space.element.tabulate(np.moveaxis(weights[..., 1:], -1, 0))[0]
+    at_nodes = np.einsum("mcn,cmr->cnr", modes, potentials[space.cell_dofs])
 
     one = np.array([s])
     rates = np.array([region.wavenumbers(one)[0] ** 2 / region.permeability for region in domain.regions])
@@ -56,6 +63,10 @@ def cell_map(system: EddyCurrentSystem, s: complex) -> CellMap:
     names = tuple(dict.fromkeys(region.name for region in domain.regions))
     regions = np.array([names.index(region.name) for region in domain.regions])[mesh.regions]
     return CellMap("triangle6", as_pairs(points), cells, regions, names, density)
+
+
+def _nodes(space: Space) -> ComplexArray:
+    return np.asarray(space.mesh.doflocs.T[space.mesh.dofs.element_dofs.T] @ np.array([1, 1j]))
 
 
 def _locate(nodes: ComplexArray, points: ComplexArray, allowed: Mask) -> tuple[IndexArray, RealArray]:

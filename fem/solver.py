@@ -6,16 +6,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..adaptive_method import integer_setting, range_warnings, refined_solution
+from ..adaptive_method import (
+    integer_setting,
+    range_warnings,
+    refined_solution,
+    solution_with_earth_admittance,
+)
 from ..arrays import Array, ComplexArray, Mask, RealArray
-from ..method import CellMap, Problem, Solution, UnitFields
+from ..earth_admittance import EarthAdmittance
+from ..method import CellMap, Estimate, Problem, Solution, UnitFields
 from ..model.local_frame import LocalFrame
-from .adaptivity import Converged, converge
+from .adaptivity import Refinement, Series
 from .domain import Domain
+from .earth.adaptivity import by_bands, solve_at_order
+from .earth.system import PotentialSystem
 from .eddy_current import EddyCurrentSystem
 from .electrostatic import Electrostatic
 from .memory import direct_memory
-from .mesh.build import make_meshes
+from .mesh.build import Meshes
 from .mesh.triangles import Triangles
 from .parameters import FIELD_FLOOR, FIELD_SHARE, HIGHEST_ORDER, MEMORY, Fineness
 from .postprocess import cell_map, gradients
@@ -26,21 +34,34 @@ _NOWHERE = np.empty(0, dtype=complex)
 
 def solution(problem: Problem, frame: LocalFrame) -> Solution:
     order = integer_setting(problem, "level", HIGHEST_ORDER)
-    domain = Domain(problem.case, frame, problem.s, _NOWHERE)
     if not order:
-        return _solution(problem, converge(problem, domain))
-    meshes = make_meshes(domain, problem.s, Fineness(), order)
+        return _solution(problem, Refinement(problem, frame, _NOWHERE))[0]
+    domain = Domain(problem.case, frame, problem.s, _NOWHERE)
+    meshes = Meshes(domain, problem.s, Fineness(), order)
     system = EddyCurrentSystem(domain, meshes.current, order)
-    admittance = problem.s[:, None, None] * Electrostatic(domain, meshes.charge, order).capacitance
-    impedance = sweep(system, problem, 1e-8).impedance
-    return Solution(impedance, admittance, None, system.size, range_warnings(problem, "fem"))
+    impedance, unknowns = sweep(system, problem, 1e-8).impedance, system.size
+    if problem.case.earth_admittance:
+
+        def in_band(band: Problem, part: ComplexArray) -> EarthAdmittance:
+            coupled = PotentialSystem(domain, meshes.potentials(band.s), order)
+            swept = solve_at_order(band, coupled, part, 1e-8)
+            return EarthAdmittance(swept.coefficients, swept.coefficients, swept.model_error, coupled.size)
+
+        found = by_bands(problem, impedance, in_band)
+        impedance, admittance = (
+            impedance + found.best.impedance_shift(problem.s),
+            found.best.admittance(problem.s),
+        )
+        unknowns += found.unknowns
+    else:
+        admittance = problem.s[:, None, None] * Electrostatic(domain, meshes.charge, order).capacitance
+    return Solution(impedance, admittance, None, unknowns, range_warnings(problem, "fem"))
 
 
 def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFields:
-    domain = Domain(problem.case, frame, problem.s, points)
     # A field converges half as fast as an energy, so it gets a finer mesh and a further order.
-    converged = converge(problem, domain, least_level=1)
-    meshes, highest = converged.meshes, converged.order
+    solved, series = _solution(problem, Refinement(problem, frame, points, least_level=1))
+    domain, meshes, highest = series.meshes.domain, series.meshes, series.order
     if direct_memory(len(meshes.current), highest + 1, len(problem.case.rows)) < MEMORY:
         highest += 1
     orders = range(highest - 2, highest + 1)
@@ -48,19 +69,28 @@ def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFie
         [_magnetic(problem, domain, meshes.current, p, points) for p in orders]
     )
     electric, electric_error = _with_error([_electric(domain, meshes.charge, p, points) for p in orders])
-    return UnitFields(_solution(problem, converged), magnetic, electric, magnetic_error, electric_error)
+    return UnitFields(solved, magnetic, electric, magnetic_error, electric_error)
 
 
 def cells(problem: Problem, frame: LocalFrame) -> CellMap:
     order = integer_setting(problem, "level", HIGHEST_ORDER) or 4
     domain = Domain(problem.case, frame, problem.s[:1], _NOWHERE)
-    mesh = make_meshes(domain, problem.s[:1], Fineness(), order).current
+    mesh = Meshes(domain, problem.s[:1], Fineness(), order).current
     return cell_map(EddyCurrentSystem(domain, mesh, order), problem.s[0])
 
 
-def _solution(problem: Problem, best: Converged) -> Solution:
-    series, shunt = (best.impedance, best.estimate), (best.capacitance, best.capacitance_estimate)
-    return refined_solution(problem, "fem", series, shunt, best.unknowns)
+def _solution(problem: Problem, refinement: Refinement) -> tuple[Solution, Series]:
+    reached = []
+
+    def series(part: Problem) -> tuple[ComplexArray, Estimate, int]:
+        reached.append(best := refinement.series(part))
+        return best.impedance, best.estimate, best.unknowns
+
+    if problem.case.earth_admittance:
+        return solution_with_earth_admittance(problem, "fem", series, refinement.potentials), reached[-1]
+    impedance, estimate, unknowns = series(problem)
+    shunt = refinement.capacitance(problem)
+    return refined_solution(problem, "fem", (impedance, estimate), shunt, unknowns), reached[-1]
 
 
 def _with_error(by_order: list[Array]) -> tuple[Array, RealArray]:

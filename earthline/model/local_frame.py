@@ -36,7 +36,10 @@ class _ShiftedGround(Ground):
 
 
 class LocalFrame:
-    """`conductors` and `ground`, measured from `origin`. A polygon's position is its outline's middle."""
+    """`conductors` and `ground`, measured from `origin`. A polygon's position is its outline's middle.
+
+    `clearance` is the least distance from a conductor's position to the surface.
+    """
 
     def __init__(self, conductors: Sequence[Conductor], ground: Ground | None) -> None:
         centres = np.array([part.centre + bounding_middle(_corners(part)) for part in conductors])
@@ -44,19 +47,19 @@ class LocalFrame:
         self.conductors = tuple(self._shifted(part) for part in conductors)
         self.ground: Ground | None = None
         self._true_ground = ground
-        self._clearance = self._span = float(np.abs(centres - self.origin).max())
+        self.clearance = self._span = float(np.abs(centres - self.origin).max())
         if ground:
             skyline = _balanced(ground) - self.origin
             places = centres - self.origin
             reach = 2 * float(np.abs(np.append(skyline, places)).max()) + self.conductors[0].reach
             ends = [complex(-reach, skyline[0].imag), complex(reach, skyline[-1].imag)]
             line = shapely.linestrings(as_pairs(np.concatenate([ends[:1], skyline, ends[1:]])))
-            self._clearance = float(shapely.distance(line, shapely.multipoints(as_pairs(places))))
+            self.clearance = float(shapely.distance(line, shapely.multipoints(as_pairs(places))))
             # A conductor within a body may lie right on the level of the surface.
-            self._clearance = max(self._clearance, min(part.reach for part in self.conductors))
+            self.clearance = max(self.clearance, min(part.reach for part in self.conductors))
             if ground.flat_level is None:
                 skyline = as_points(
-                    shapely.simplify(line, self._tolerance(self._clearance), preserve_topology=False)
+                    shapely.simplify(line, self._tolerance(self.clearance), preserve_topology=False)
                 )[1:-1]
             if ground.flat_level is not None or len(skyline) < 2:
                 skyline = np.array([1j * ends[0].imag])
@@ -70,7 +73,7 @@ class LocalFrame:
         """Points x + jy in this frame. One on a curved surface stays above the chords that stand for it."""
         local = points - self.origin
         if self.ground and self._true_ground:
-            size = self._span + self._clearance + float(np.ptp(self.ground.skyline, axis=0).max())
+            size = self._span + self.clearance + float(np.ptp(self.ground.skyline, axis=0).max())
             depth = self.ground.level(local.real) - local.imag
             on_surface = self._true_ground.level(points.real) - points.imag <= self._tolerance(size / 10)
             local = local + 1j * np.where(on_surface & (depth > 0) & (depth < 1e-5 * size), depth, 0)
@@ -84,7 +87,7 @@ class LocalFrame:
         if self.ground:
             skyline = self.ground.skyline @ np.array([1, 1j])
             lines.append(
-                np.concatenate([skyline[:1] - self._clearance, skyline, skyline[-1:] + self._clearance])
+                np.concatenate([skyline[:1] - self.clearance, skyline, skyline[-1:] + self.clearance])
             )
         turns = np.zeros(len(points))
         for line in lines:
@@ -103,11 +106,11 @@ class LocalFrame:
         """
         if not (moved and self.ground):
             return np.zeros(len(s))
-        error = np.full(len(s), 1 / self._clearance)
+        error = np.full(len(s), 1 / self.clearance)
         if not self.ground.perfect:
             rates = np.abs([s * MU0 * soil.admittivity(s) for soil in self.ground.soils])
             layers, bodies = np.split(rates, [len(self.ground.layers)])
-            error += layers.max(axis=0) * (self._span + self._clearance + layers.min(axis=0) ** -0.5)
+            error += layers.max(axis=0) * (self._span + self.clearance + layers.min(axis=0) ** -0.5)
             # In a body that is thicker than its skin, the sliver is only a part of the whole.
             for rate, shape in zip(bodies, map(outline, self.ground.bodies), strict=True):
                 error += shape.length * rate / (1 + rate * shape.area)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
-from ..domain import Domain
-from ..parameters import CORNER_RATIO, Fineness
-from .subdivide import cut_towards
+from ..domain import Domain, Region
+from ..parameters import CORNER_RATIO, LARGEST_INDEX, SOIL_SHARE, SPENT_SKINS, Fineness
+from .subdivide import cut_in_strata, cut_towards
 from .triangles import Triangles
 
 
@@ -43,7 +46,50 @@ def graded_for_current(mesh: Triangles, domain: Domain, s: ComplexArray, finenes
             wanted = np.minimum(wanted, _corner_sizes(where, widest, 0, region, domain, fineness))
         np.minimum.at(sizes, points, wanted)
     mesh = _towards_points(mesh, sizes)
-    return cut_towards(mesh, lambda m: _skin_demand(m, domain, depths, fineness), fineness.layer_ratio)
+
+    def thickness(region: int, points: ComplexArray) -> RealArray:
+        skin = np.full(len(points), fineness.skin * depths[region])
+        return _soil_thickness(points, skin, domain, fineness) if domain.regions[region].soil else skin
+
+    return cut_towards(mesh, lambda m: _skin_demand(m, np.isfinite(depths), thickness), fineness.layer_ratio)
+
+
+def potential_reach(domain: Domain, s: ComplexArray) -> tuple[RealArray, RealArray]:
+    """At each s, the distance |n²/b| along the surface within which φ dies out, and that layer's |n²|."""
+    assert domain.case.ground is not None
+    indices = np.abs([layer.soil.complex_permittivity(s) for layer in domain.case.ground.layers])
+    rates = np.abs([Region("", soil=layer.soil).wavenumbers(s) for layer in domain.case.ground.layers])
+    return (np.minimum(indices, LARGEST_INDEX) / rates).max(axis=0), indices.max(axis=0)
+
+
+def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fineness: Fineness) -> Triangles:
+    """The mesh graded towards every corner, with boundary layers in the soil as far as φ reaches.
+
+    In the skin, the energies of φ and a cancel but for a small part, so the layers never thicken.
+    """
+    soils = {index: region.soil for index, region in enumerate(domain.regions) if region.soil}
+    share = min(SOIL_SHARE / np.abs([soil.complex_permittivity(s) for soil in soils.values()]).min(), 1)
+    sizes = _equipotential_sizes(mesh, domain, ~domain.insulating, fineness)
+    media = np.zeros(len(mesh.points))
+    for region in np.unique(mesh.regions):
+        media[np.unique(mesh.corners[mesh.regions == region])] += 1
+    for region in soils:
+        points, opening = _openings(mesh, mesh.regions == region)
+        # Where three media meet, one side of a wedge may hold φ and the other its flux.
+        widest = np.maximum(opening, 2 * np.pi - opening)
+        widest = np.maximum(widest, 2 * (2 * np.pi - opening) * (media[points] > 2))
+        wanted = _corner_sizes(mesh.points[points], widest, 0, region, domain, fineness, share)
+        np.minimum.at(sizes, points, wanted)
+    mesh = _towards_points(mesh, sizes)
+    reach = SPENT_SKINS * (potential_reach(domain, s)[0].max() + domain.half_width)
+    depths = {region: math.sqrt(2) / np.abs(domain.regions[region].wavenumbers(s)) for region in soils}
+
+    def thickness(region: int, points: ComplexArray) -> RealArray:
+        return np.where(np.abs(points) < reach, fineness.stratum * depths[region].min(), np.inf)
+
+    skinned = np.isin(np.arange(len(domain.regions)), list(soils))
+    deepest = SPENT_SKINS / fineness.stratum * max(d.max() / d.min() for d in depths.values())
+    return cut_in_strata(mesh, lambda m: _skin_demand(m, skinned, thickness), fineness.stratum_ratio, deepest)
 
 
 def _soil_cells(mesh: Triangles, domain: Domain) -> Mask:
@@ -61,16 +107,23 @@ def _openings(mesh: Triangles, cells: Mask) -> tuple[IndexArray, RealArray]:
 
 
 def _corner_sizes(
-    points: ComplexArray, opening: RealArray, loss: int, region: int, domain: Domain, fineness: Fineness
+    points: ComplexArray,
+    opening: RealArray,
+    loss: int,
+    region: int,
+    domain: Domain,
+    fineness: Fineness,
+    weight: float = 1.0,
 ) -> RealArray:
     """The size of cell that leaves little of the energy (or, with `loss` 1, of the loss) next to each point.
 
-    In an opening α the potential goes as r^λ with λ = π/α, and the energy within r as r^2λ.
+    In an opening α the potential goes as r^λ with λ = π/α, and the energy within r as r^2λ. `weight` is
+    the share of the whole energy that is at stake.
     """
     if not len(points):
         return np.empty(0)
     power = np.minimum(np.pi / opening, 4)
-    strength = np.minimum(np.abs(1 - power), 1) ** 2 + 1e-30
+    strength = weight * np.minimum(np.abs(1 - power), 1) ** 2 + 1e-30
     if conductor := domain.regions[region].conductor:
         scale = np.full(len(points), conductor.shape.reach)
     else:
@@ -93,23 +146,22 @@ def _towards_points(mesh: Triangles, sizes: RealArray) -> Triangles:
 
 
 def _skin_demand(
-    mesh: Triangles, domain: Domain, depths: RealArray, fineness: Fineness
+    mesh: Triangles, skinned: Mask, thickness: Callable[[int, ComplexArray], RealArray]
 ) -> tuple[RealArray, Mask]:
-    """How much too deep each edge reaches from the surface of the conducting region that it lies in."""
+    """How much too deep each edge reaches from the surface of its region, for the first layer's thickness."""
     ends = mesh.edges[0]
     low, high = mesh.edge_regions()
     excess = np.zeros(ends.shape)
-    for region in np.flatnonzero(np.isfinite(depths)).tolist():
+    for region in np.flatnonzero(skinned).tolist():
         surface = ends[(low != high) & ((low == region) | (high == region))]
         if not len(surface):
             continue
         within = np.flatnonzero((low == region) & (high == region))
         edge, end = np.nonzero(np.isin(ends[within], surface))
         root, tip = ends[within[edge], end], ends[within[edge], 1 - end]
-        thickness = np.full(len(root), fineness.skin * depths[region])
-        if domain.regions[region].soil and len(root):
-            thickness = _soil_thickness(mesh.points[root], thickness, domain, fineness)
-        excess[within[edge], end] = _depth_below(mesh.points, surface, root, tip) / thickness
+        if len(root):
+            depth = _depth_below(mesh.points, surface, root, tip)
+            excess[within[edge], end] = depth / thickness(region, mesh.points[root])
     return excess, np.isin(ends, ends[low != high])
 
 

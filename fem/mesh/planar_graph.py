@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 import shapely
 
@@ -17,7 +19,8 @@ from .curves import Circle, Curve, Polyline
 def planar_graph(domain: Domain, fineness: Fineness) -> list[Curve]:
     """Every boundary between regions, and the core's frame."""
     frame = shapely.box(*domain.box).exterior
-    ground = shapely.union_all([frame, *(s.boundary for s in domain.ground_shapes if not s.is_empty)])
+    boundaries = [shape.boundary for shape in domain.ground_shapes if not shape.is_empty]
+    ground = shapely.union_all([frame, *boundaries, *_scaling_lines(domain, fineness)])
     curves: list[Curve] = []
     rims = []
     for conductor in domain.conductors:
@@ -41,6 +44,29 @@ def planar_graph(domain: Domain, fineness: Fineness) -> list[Curve]:
         _fit(line, fineness, distances.min(axis=1), remoteness)
         curves.append(line)
     return curves
+
+
+def _scaling_lines(domain: Domain, fineness: Fineness) -> list[shapely.LineString]:
+    """The sides of the scaling's box, and level lines beside it that keep cells thin enough for a wave."""
+    ground, scaling = domain.case.ground, domain.scaling
+    if ground is None or not domain.waves:
+        return []
+    left, bottom, right, top = domain.box
+    lines = []
+    for side, frame, surface in zip(
+        (scaling.left, scaling.right), (left, right), ground.skyline[[0, -1], 1], strict=True
+    ):
+        lines.append([(side, bottom), (side, top)])
+        levels = np.clip([surface, *ground.interfaces, scaling.floor], scaling.floor, surface)
+        for layer, (upper, lower) in zip(ground.layers, itertools.pairwise(levels), strict=True):
+            if wave := domain.waves.get(layer.soil):
+                size, path = fineness.wave_radians * wave.radian, fineness.spent_nepers * wave.neper
+                depths = [0.0]
+                while depths[-1] < upper - lower:
+                    depths.append(depths[-1] + size + fineness.growth * max(depths[-1] - path, 0))
+                heights = (upper - depth / depths[-1] * (upper - lower) for depth in depths[1:-1])
+                lines += [[(side, y), (frame, y)] for y in heights]
+    return [shapely.LineString(line) for line in lines]
 
 
 def sharp_corners(curves: list[Curve]) -> ComplexArray:

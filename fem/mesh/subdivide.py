@@ -20,18 +20,38 @@ _Stop = tuple[float, int, tuple[float, float, float]]
 
 def cut_towards(mesh: Triangles, demand: Demand, ratio: float) -> Triangles:
     """The mesh with each edge cut at 1/ratio, 1/ratio², … from its target until it is short enough."""
+
+    def steps(excess: float) -> list[float]:
+        return [ratio**-power for power in range(1, int(np.ceil(np.log(excess) / np.log(ratio))) + 1)][::-1]
+
+    return _cut_by(mesh, demand, steps)
+
+
+def cut_in_strata(mesh: Triangles, demand: Demand, ratio: float, deepest: float) -> Triangles:
+    """The mesh with each edge cut at 1, ratio, ratio², … times the length that it may have, up to `deepest`.
+
+    Neighbouring edges are thus cut at equal depths, and the cells between them lie parallel to the surface.
+    """
+
+    def steps(excess: float) -> list[float]:
+        count = int(np.log(min(excess / ratio**0.4, deepest * ratio)) // np.log(ratio)) + 1
+        return [ratio**power / excess for power in range(count)]
+
+    return _cut_by(mesh, demand, steps)
+
+
+def _cut_by(mesh: Triangles, demand: Demand, steps: Callable[[float], list[float]]) -> Triangles:
+    """`steps` gives the rising fractions of the way from the target, for an edge so many times too long."""
     excess, targets = demand(mesh)
     # Halving the edges between two targets leaves no cell with more than two sides to cut.
     between = np.flatnonzero(targets.all(axis=1) & (excess.max(axis=1) > 1))
     if len(between):
         mesh = _cut(mesh, _carried_across_needles(mesh, {edge: [0.5] for edge in between.tolist()}))
         excess, targets = demand(mesh)
-    counts = np.ceil(np.log(np.maximum(excess, 1)) / np.log(ratio)).astype(int)
-    counts[targets.all(axis=1)] = 0
     cuts = {}
-    for edge, end in np.argwhere(counts).tolist():
-        steps = [ratio**-power for power in range(1, counts[edge, end] + 1)]
-        cuts[edge] = [1 - step for step in steps] if end else steps[::-1]
+    for edge, end in np.argwhere((excess > 1) & ~targets.all(axis=1, keepdims=True)).tolist():
+        if fractions := steps(excess[edge, end]):
+            cuts[edge] = [1 - fraction for fraction in reversed(fractions)] if end else fractions
     return _cut(mesh, _carried_across_needles(mesh, cuts)) if cuts else mesh
 
 

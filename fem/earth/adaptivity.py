@@ -1,0 +1,105 @@
+"""p-refinement of P and ΔP on one mesh.
+
+P is an energy, and converges steadily. ΔP is read at points, and two orders of it may agree by chance.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import ComplexArray
+from ...earth_admittance import EarthAdmittance, PotentialCoefficients
+from ...method import Problem
+from ..memory import first_order, may_rise
+from ..mesh.build import Meshes
+from ..parameters import (
+    BAND_DECADES,
+    COUPLED_COST,
+    EARLIER_SHARE,
+    MODEL_SHARE,
+    PATH_STEP_SHARE,
+    SLOW_STEP_SHARE,
+)
+from .sweep import PotentialSweep, sweep_potentials
+from .system import PotentialSystem
+
+
+def by_bands(
+    problem: Problem, impedance: ComplexArray, solve: Callable[[Problem, ComplexArray], EarthAdmittance]
+) -> EarthAdmittance:
+    """Solve each band that one mesh can serve, given its Z of `potential`, and join the answers."""
+    rising = np.argsort(np.abs(problem.s), kind="stable")
+    decades = np.log10(np.abs(problem.s[rising]))
+    count = max(math.ceil(np.ptp(decades) / BAND_DECADES), 1)
+    starts = np.searchsorted(decades, np.linspace(decades[0], decades[-1], count + 1)[1:-1])
+    bands = [band for band in np.split(rising, starts) if len(band)]
+    parts = [solve(replace(problem, s=problem.s[band]), impedance[band]) for band in bands]
+    back = np.argsort(rising)
+
+    def joined(sets: list[PotentialCoefficients]) -> PotentialCoefficients:
+        potential, shift = [part.potential for part in sets], [part.shift for part in sets]
+        return PotentialCoefficients(np.concatenate(potential)[back], np.concatenate(shift)[back])
+
+    return EarthAdmittance(
+        joined([part.best for part in parts]),
+        joined([part.bound for part in parts]),
+        np.concatenate([part.floor for part in parts])[back],
+        max(part.unknowns for part in parts),
+    )
+
+
+def solve_at_order(
+    problem: Problem, system: PotentialSystem, impedance: ComplexArray, tolerance: float
+) -> PotentialSweep:
+    """The sweep, with a reduced model that meets `tolerance` in Y and in ΔP's share of this Z."""
+
+    def distance(index: int, guess: PotentialCoefficients, found: PotentialCoefficients) -> float:
+        one = replace(problem, s=problem.s[[index]])
+        return EarthAdmittance(found, guess, np.zeros(1)).error(one, impedance[[index]])
+
+    return sweep_potentials(system, problem.s, tolerance, distance)
+
+
+def refine_potentials(
+    problem: Problem, meshes: Meshes, order: int, impedance: ComplexArray
+) -> tuple[EarthAdmittance, float, int]:
+    """Raise the order until `rtol` is met or the budget is spent. Gives the error and the cells too."""
+    domain, mesh, fineness = meshes.domain, meshes.potentials(problem.s), meshes.fineness
+    cells = COUPLED_COST * len(mesh)
+    order = first_order(order, cells, problem)
+
+    def at(order: int, share: float) -> tuple[PotentialSweep, int]:
+        system = PotentialSystem(domain, mesh, order)
+        problem.progress(f"fem: potentials of order {order}, {system.size:,} unknowns")
+        return solve_at_order(
+            problem, system, impedance, share * max(problem.rtol, fineness.floor)
+        ), system.size
+
+    floor = fineness.floor + domain.frame.snapping_error(domain.moved, problem.s)
+    earliest, coarse = (
+        at(p, share * MODEL_SHARE)[0].coefficients for p, share in ((order - 1, 40), (order, 4))
+    )
+    while True:
+        order += 1
+        sweep, unknowns = at(order, MODEL_SHARE)
+        best = sweep.coefficients
+        bound = PotentialCoefficients(
+            best.potential + _step(best.potential, coarse.potential, earliest.potential, SLOW_STEP_SHARE),
+            best.shift + _step(best.shift, coarse.shift, earliest.shift, PATH_STEP_SHARE),
+        )
+        found = EarthAdmittance(best, bound, floor + sweep.model_error, unknowns)
+        error = found.error(problem, impedance)
+        if error <= problem.rtol or not may_rise(order, cells, problem):
+            return found, error, cells
+        earliest, coarse = coarse, best
+
+
+def _step(best: ComplexArray, coarse: ComplexArray, earliest: ComplexArray, share: float) -> ComplexArray:
+    """The share of the last step, or at each frequency a small one of the step before if that is larger."""
+    last, earlier = best - coarse, EARLIER_SHARE * (coarse - earliest)
+    sizes = (np.abs(step).max(axis=(1, 2), keepdims=True) for step in (last, earlier))
+    return np.asarray(share * np.where(np.greater_equal(*sizes), last, earlier))
