@@ -43,8 +43,11 @@ PANEL_NODES = 16
 PANEL_LENGTH = 2.0
 """Derived: a panel's length over its distance from any singularity. Its error is (1 + √2)^−32, or 6e-13."""
 
-CONTOUR_START = 0.02
-"""Fitted: a contour's first panel over the finest scale of any one layer, which resonances may undercut."""
+RESONANCE_MARGIN = 25
+"""Fitted: how much nearer the origin the surface wave of several layers may lie than that of any one."""
+
+EXPONENT_RANGE = 40
+"""Derived: circles share a table of powers while their ratios stay within exp(4·40), far from overflow."""
 
 BAND = 24
 """Fitted: how many frequencies share a contour. More would stretch it, and fewer would repeat its set-up."""
@@ -89,6 +92,9 @@ ROUND_OFF = 1e-15
 
 CHEAP_UNKNOWNS = 200
 """Derived: up to this size, a few ms a frequency, the earth's admittance is refined beyond `rtol`."""
+
+RESOLVED_NECK = 8
+"""Fitted: from this order times η₁ + η₂ on, a series has resolved a neck, and its changes bound its error."""
 
 NEUMANN_RATIO = 0.02
 """Fitted: the Neumann series beats a factorisation while each term is this much smaller than the last."""

@@ -1,9 +1,10 @@
 """Two contours that serve every Sommerfeld integral ∫ K(λ)·exp(−Hλ ± jλ|x|) dλ of a layered earth at once.
 
-By an energy argument on the TE and TM equations, K has no pole or branch cut where 0 ≤ arg λ ≤ π/4, nor where
-Re(λ² + γ²) > 0 in every layer. The surface wave and the guided waves may lie just beneath the real axis.
-So exp(+jλ|x|) is taken on a ray that rises. exp(−jλ|x|) grows there, so its contour levels off, passes over
-the poles, and then falls. Each Gauss panel is as long as the free strip round it allows.
+By an energy argument, K has no pole or branch cut where 0 ≤ arg λ ≤ π/4, nor where Re(λ² + γ²) > 0 in every
+layer. A TE kernel has none up to π/2, nor where Re λ > |γ|. The surface wave and the guided waves may lie
+just beneath the real axis. So exp(+jλ|x|) is taken on a ray that rises. exp(−jλ|x|) grows there, so its
+contour levels off, passes over the poles, and then falls. Each Gauss panel is as long as the free strip
+round it allows.
 """
 
 from __future__ import annotations
@@ -29,8 +30,9 @@ def falling(
     angle: float, first: float, last: float, gamma: float, width: float
 ) -> tuple[ComplexArray, ComplexArray]:
     """The same for offsets |x| up to `width`, where no layer's |γ| is above `gamma`."""
+    # The wedge round the falling ray opens from above Re λ = `gamma` or beyond, so it holds no pole.
     turn, slope = min(max(2 * gamma, 2 * first), last), math.tan(angle)
-    height = PATH_GROWTH / max(2 * width, PATH_GROWTH / (turn * slope))
+    height = PATH_GROWTH / max(2 * width, 2 * PATH_GROWTH / (turn * slope))
     run, climb = turn - height / slope, height / math.sin(angle)
     count = math.ceil(run / (PANEL_LENGTH * height) - 1e-9)
     if count * PANEL_NODES > MOST_NODES:

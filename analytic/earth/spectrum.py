@@ -47,6 +47,10 @@ class Spectrum:
         """The sides on which the medium has an interface."""
         return [TOP] * (medium > 0) + [BOTTOM] * (medium < len(self.decays) - 1)
 
+    def interface(self, medium: int, side: int) -> float:
+        """The height of one side of a medium."""
+        return float(self.earth.levels[medium - (side == TOP)])
+
     def transfer(
         self, potentials: tuple[Potential, Potential], media: tuple[int, int], sides: tuple[int, int]
     ) -> ComplexArray:
@@ -62,7 +66,11 @@ class Spectrum:
         there, here = (self._permittivities[medium] for medium in media)
         d, q = (g * here, here * leaving) if potentials[1] == "phi" else (leaving, g * here)
         of_d, of_q = (-g, arriving / there) if potentials[0] == "phi" else (arriving, -g)
-        return np.asarray((of_d * d * te + of_q * q * tm) / (self.nodes**2 - g**2))
+        return np.asarray((of_d * d * te + of_q * q * tm) * self._unmixing)
+
+    @cached_property
+    def _unmixing(self) -> ComplexArray:
+        return np.asarray(1 / (self.nodes**2 - self.earth.air_gamma[:, None] ** 2))
 
     @cached_property
     def _permittivities(self) -> list[ComplexArray]:
@@ -92,9 +100,14 @@ class _Chain:
     admittances: list[ComplexArray]
     passages: dict[int, tuple[ComplexArray, ComplexArray]]
     image: int
-    _loads: dict[tuple[int, int], ComplexArray] = field(default_factory=dict)
+    _known: dict[tuple[int, ...], ComplexArray] = field(default_factory=dict)
 
-    def transfer(self, target: int, source: int, comes_from: int, sent_to: int) -> ComplexArray:
+    def transfer(self, *key: int) -> ComplexArray:
+        if key not in self._known:
+            self._known[key] = self._transfer(*key)
+        return self._known[key]
+
+    def _transfer(self, target: int, source: int, comes_from: int, sent_to: int) -> ComplexArray:
         if target == source == 0:
             own, load = self.admittances[0], self._load(0, BOTTOM)
             return np.asarray(2 * (own if self.image < 0 else -load) / (own + load))
@@ -134,8 +147,8 @@ class _Chain:
         beyond = medium - side
         if beyond not in self.passages:
             return self.admittances[beyond]
-        if (medium, side) not in self._loads:
-            self._loads[medium, side] = input_admittance(
+        if (medium, side) not in self._known:
+            self._known[medium, side] = input_admittance(
                 self.admittances[beyond], self._load(beyond, side), self.passages[beyond][1]
             )
-        return self._loads[medium, side]
+        return self._known[medium, side]

@@ -11,19 +11,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, xlogy
 
 from ... import invariants
-from ...accuracy import entry_errors, impedance_error, matrix_error
+from ...accuracy import entry_errors, matrix_error
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...constants import EPS0, MU0
 from ...method import Estimate, Solution
 from ...model.soil import Soil
-from ...reduction import Reduction
+from .. import validity
 from ..parameters import CHEAP_UNKNOWNS, FIRST_TESTED_ORDER, MOST_MULTIPOLES, TRUNCATION_MARGIN
 from .boundaries import Boundaries
 from .coupled_potentials import CoupledPotentials
-from .series import Series, tail_factor
+from .pockets import Pocket
+from .series import Series, geometric_gain, tail_factor
 from .truncation import order_steps, rates
 
 
@@ -39,19 +40,17 @@ class AdmittanceSeries:
         geometry, s = self.series.geometry, self.series.problem.s
         outer, digits = geometry.hosts < 0, math.log(TRUNCATION_MARGIN / self.series.target)
         rate = rates(geometry, geometry.reaches)[:, outer].min(axis=1)
-        # P feels an order as weakly as it drives it. ΔP feels it from the surface, or from the rim itself.
-        felt = {
-            "potential": rate,
-            "potential-difference": np.log(np.abs(geometry.centres.imag) / geometry.reaches),
-        }.get(geometry.case.formulation or "")
-        if felt is None:
-            felt = np.log(np.maximum(geometry.centres.imag / geometry.reaches, 1))
-        orders = np.floor(digits / (rate + np.clip(felt, 0, rate))).astype(np.intp)
-        # However far a wave has come, order m of it is (γa/2)^m/m! on a jacket.
-        earth, steps = geometry.earth(s, Soil.excess_admittivity), np.arange(1, MOST_MULTIPOLES)
+        earth = geometry.earth(s, Soil.excess_admittivity)
         sizes = np.abs(earth.gamma).max(axis=1)[earth.media(geometry.centres.imag) - 1] * geometry.reaches
-        waves = (steps * np.log(sizes / 2)[:, None] - gammaln(steps + 1) > -digits).sum(axis=1)
-        return np.where(outer, np.where(geometry.in_soil, np.maximum(orders, waves) + 1, orders), 0)
+        # P feels an order as weakly as it drives it. ΔP feels it from the surface, or else by way of a.
+        orders = _fading(digits / 2, rate, sizes * geometry.in_soil)
+        if geometry.case.formulation != "potential":
+            felt = np.log(np.maximum(np.abs(geometry.centres.imag) / geometry.reaches, 1))
+            orders = np.maximum(orders, digits // (rate + felt))
+        if geometry.case.formulation == "voltage":
+            weights = 2 * np.log(np.abs(earth.air_gamma).max() * geometry.reaches)
+            orders = np.maximum(orders, _fading(digits + weights, rate, sizes) * geometry.in_soil)
+        return np.asarray((orders + geometry.in_soil) * outer, dtype=np.intp)
 
     @cached_property
     def fields(self) -> list[CoupledPotentials]:
@@ -64,12 +63,17 @@ class AdmittanceSeries:
         steps = order_steps(lambda highest: int(potentials @ (2 * highest + 1)), self.orders)
         return [CoupledPotentials(geometry, boundaries, step) for step in steps]
 
+    @cached_property
+    def pocket(self) -> Pocket:
+        return Pocket(self.series.geometry)
+
     def solution(self) -> Solution:
         """Z and Y with their estimates."""
-        series, s, unknowns = self.series, self.series.problem.s, []
+        series, s, unknowns, orders = self.series, self.series.problem.s, [], []
 
         def solve(some: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-            values, spreads, size = self._solve(some)
+            values, spreads, size, order = self._solve(some)
+            orders.append(order)
             unknowns.append(size)
             return values, spreads
 
@@ -78,60 +82,72 @@ class AdmittanceSeries:
         floor, total = np.full(len(s), series.target), impedance + shift
         # Only the Z of `potential` must be passive. In every formulation G may be negative.
         invariants.require_passive(s, impedance, None, floor)
-        capacitance, static_spread = self._capacitance(share), series.electric[1]
-        static = np.linalg.solve(series.electric[0].capacitance, capacitance)
-        # The signs of two errors are not known, so one of each pair is added by its size.
-        of_static = (
-            np.linalg.solve(series.electric[0].capacitance, capacitance.mT).mT @ static_spread @ static
-        )
+        electric, of_static = series.electric
+        static, capacitance = electric.capacitance, self._capacitance(share)
+        of_static = capacitance @ np.linalg.solve(static, np.linalg.solve(static, of_static).T) @ capacitance
         of_share = self._capacitance(share + spreads[:, 2]) - capacitance
-        series_floor = floor * _weight(impedance, shift)
-        shunt_floor = floor.copy()
-        for reduction in (Reduction.of(series.problem.case, None), series.problem.reduction):
-            for turn in (1, 1j):
-                moved = reduction.series(total + turn * spreads[:, 1])
-                series_floor += impedance_error(moved, reduction.series(total)) / 2
-            shunt_floor += matrix_error(reduction.shunt(capacitance + of_share), reduction.shunt(capacitance))
         solution = Solution(
             total,
             s[:, None, None] * capacitance,
-            Estimate(spreads[:, 0], series_floor),
+            Estimate(_added(spreads[:, 0], spreads[:, 1]), floor * _weight(impedance, shift)),
             max(unknowns),
-            shunt_estimate=Estimate(s[:, None, None] * of_static, shunt_floor),
+            shunt_estimate=Estimate(s[:, None, None] * _added(of_static, of_share), floor),
         )
-        return replace(solution, warnings=tuple(series.shortfalls(solution)))
+        return replace(solution, warnings=self._shortfalls(solution, max(orders)))
 
-    def _solve(self, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, int]:
-        """The three matrices and their spreads, as [frequency, 3, row, row], and the most unknowns."""
+    def _shortfalls(self, solution: Solution, order: int) -> tuple[str, ...]:
+        problem = self.series.problem
+        if problem.converged(solution):
+            return ()
+        if (shut := self.pocket.errors(problem.s, order)[:, 0].any(axis=(1, 2))).any():
+            return (
+                f"exact cannot meet rtol = {problem.rtol:g} {validity.band(problem.s[shut])}: "
+                "jackets that touch shut in a pocket of soil, so Y hangs on gaps too fine to resolve; "
+                "part them by 1 % of their "
+                "radius, or, if their screens are earthed, ask for phase values (--reduce phase)",
+            )
+        return tuple(self.series.shortfalls(solution))
+
+    def _solve(self, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, int, int]:
+        """The three matrices and their spreads as [frequency, 3, row, row]; the last size and order."""
         series, problem = self.series, self.series.problem
         impedance, spread, step = series.impedance(s)
         values = np.stack([impedance, 0 * impedance, 0 * impedance], axis=1)
         spreads = np.stack([spread, 0 * spread, 0 * spread], axis=1)
         going, changes = np.arange(len(s)), np.full(len(s), np.inf)
         for field in self.fields:
-            problem.progress(f"the earth's admittance, with multipoles up to order {field.highest.max()}")
-            coarse = values[going]
-            potential, shift = field.changes(s[going]).swapaxes(0, 1)
-            invariants.require_symmetric(series.electric[0].potentials + potential, "P")
-            values[going, 1] = shift * (s[going] * MU0 / (2 * math.pi))[:, None, None]
-            values[going, 2] = potential + shift
+            order, coarse = int(field.highest.max()), values[going]
+            problem.progress(f"the earth's admittance, with multipoles up to order {order}")
+            earths = field.changes(s[going])
+            invariants.require_symmetric(series.electric[0].potentials + earths[:, 0], "P")
+            fine = values[going] = _terms(s[going], impedance[going], earths)
             if (field.highest == self.orders).all():
                 spreads[going, 1:] = 0
-            elif field is not self.fields[0]:
-                change = self._error(coarse, values[going])
-                factor = tail_factor(change, changes[going])
-                spreads[going, 1:] = (values[going] - coarse)[:, 1:] * factor[:, None, None, None]
-                enough = (
-                    series.target if field.size < CHEAP_UNKNOWNS else max(problem.rtol / 10, series.target)
-                )
-                untested = np.isinf(changes[going]) & (change >= series.target)
-                changes[going] = change
-                going = going[
-                    (change * factor >= enough) | untested | (field.highest.max() < FIRST_TESTED_ORDER)
-                ]
+                break
+            if field is self.fields[0]:
+                continue
+            change = self._error(coarse, fine)
+            factor = self._factor(order, change, changes[going])
+            hidden = _terms(s[going], 0 * impedance[going], self.pocket.errors(s[going], order))
+            spreads[going, 1:] = _added((fine - coarse) * factor[:, None, None, None], hidden)[:, 1:]
+            enough = series.target if field.size < CHEAP_UNKNOWNS else max(problem.rtol / 10, series.target)
+            of_pocket = self._error(fine + hidden, fine)
+            # No order within reach would resolve such a pocket, so its error is the least there can be.
+            hopeless = self.pocket.errors(s[going], self.fields[-1].highest.max())[:, 0].any(axis=(1, 2))
+            done = np.where(
+                hopeless, change * factor < enough + of_pocket, change * factor + of_pocket < enough
+            )
+            changes[going], going = change, going[~done | (order < FIRST_TESTED_ORDER)]
             if not len(going):
                 break
-        return values, spreads, field.size + len(series.magnetic[step].harmonics)
+        return values, spreads, field.size + len(series.magnetic[step].harmonics), order
+
+    def _factor(self, order: int, change: RealArray, earlier: RealArray) -> RealArray:
+        """What is left of the series over its last change."""
+        gain = geometric_gain(self.series.target, order, self.orders)
+        # With one change alone, nothing is known of the rate.
+        rest = tail_factor(change, np.where(np.isinf(earlier), 0, earlier))
+        return np.full(len(change), gain) if gain < 1 else rest
 
     def _capacitance(self, share: ComplexArray) -> ComplexArray:
         """Y/s, from the earth's share of P + ΔP."""
@@ -143,6 +159,25 @@ class AdmittanceSeries:
         of_z = problem.series_error(values[:, :2].sum(axis=1), reference[:, :2].sum(axis=1))
         shunts = (problem.reduction.shunt(self._capacitance(side[:, 2])) for side in (values, reference))
         return np.asarray(np.maximum(of_z, matrix_error(*shunts)))
+
+
+def _fading(digits: RealArray | float, rate: RealArray, sizes: RealArray) -> RealArray:
+    """The last order above exp(−digits), of exp(−rate·m) from a neighbour and (size/2)^m/m! in a wave."""
+    orders = np.arange(1, MOST_MULTIPOLES)[:, None]
+    waves = (xlogy(orders, sizes / 2) - gammaln(orders + 1) > -digits).sum(axis=0)
+    return np.asarray(np.maximum(digits // rate, waves))
+
+
+def _terms(s: ComplexArray, impedance: ComplexArray, changes: ComplexArray) -> ComplexArray:
+    """The three matrices, from Z_potential and the changes of `CoupledPotentials`."""
+    shift = changes[:, 1] * (s * MU0 / (2 * math.pi))[:, None, None]
+    return np.stack([impedance, shift, changes.sum(axis=1)], axis=1)
+
+
+def _added(first: ComplexArray, second: ComplexArray) -> ComplexArray:
+    """Two spreads as one. Their signs are not known, so each pair takes the sign that does not cancel."""
+    agree = (first.conj() * second).real.sum(axis=(-2, -1), keepdims=True) >= 0
+    return np.asarray(first + np.where(agree, second, -second))
 
 
 def _weight(impedance: ComplexArray, shift: ComplexArray) -> RealArray:

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -86,10 +87,10 @@ class CoupledPotentials:
         for places in self._places.values():
             matrix[:, places[:, None], places] = straight
         sources = [
-            *Multipoles.by_medium(self.air, {"phi": np.arange(len(self.air))}, earth),
-            *Multipoles.by_medium(self.soil, self._places, earth),
+            *Multipoles.grouped(self.air, {"phi": np.arange(len(self.air))}, earth),
+            *Multipoles.grouped(self.soil, self._places, earth),
         ]
-        add_coupling(matrix, [*sources, *self._paths.receivers(self.size)], sources, earth)
+        add_coupling(matrix, list(product([*sources, *self._paths.receivers(self.size)], sources)), earth)
         return matrix
 
     def _harmonics(self, region: int) -> Harmonics:

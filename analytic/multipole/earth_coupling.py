@@ -35,12 +35,11 @@ def earth_coupling(
     below, from_below = np.flatnonzero(targets.regions == SOIL), np.flatnonzero(sources.regions == SOIL)
     matrix[:, below[:, None], from_below] = through_soil(targets[below], sources[from_below], earth)
     receivers, senders = (
-        Multipoles.by_medium(side[side.regions < 0], {"A": np.flatnonzero(side.regions < 0)}, earth)
+        Multipoles.grouped(side[side.regions < 0], {"A": np.flatnonzero(side.regions < 0)}, earth)
         for side in (targets, sources)
     )
-    add_coupling(matrix, [group for group in receivers if group.medium], senders, earth)
-    buried = [group for group in senders if group.medium]
-    add_coupling(matrix, [group for group in receivers if not group.medium], buried, earth)
+    pairs = [(to, of) for to in receivers for of in senders if to.medium or of.medium]
+    add_coupling(matrix, pairs, earth)
     return matrix
 
 

@@ -5,6 +5,7 @@ With u = √(λ² + γ²), τ = (λ + σu)/γ, and σ = 1 for a wave that goes d
     K_m(γr)·exp(jmφ) = ∫ (−jτ)^m·exp(jλx + σuy)/2u dλ        exp(jλx + σuy) = Σ (−j/τ)^m·I_m(γr)·exp(jmφ).
 
 In air these hold in the limit γ → 0. Between the two stands the transfer function of `earth/spectrum.py`.
+So a pair of circles needs only the moments of one spectrum, in powers of t = (|λ| + u)/γ, or |λ| in air.
 """
 
 from __future__ import annotations
@@ -12,17 +13,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import Protocol
 
 import numpy as np
 from scipy.special import gammaln
 
-from ...arrays import ComplexArray, IndexArray, RealArray
+from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..earth import contour
 from ..earth.layered_earth import LayeredEarth
-from ..earth.spectrum import TOP, Potential, Spectrum, interact
-from ..parameters import BAND, BLOCK, CONTOUR_START, QUADRATURE_DECAY
+from ..earth.spectrum import Potential, Spectrum, interact
+from ..parameters import BAND, BLOCK, EXPONENT_RANGE, QUADRATURE_DECAY, RESONANCE_MARGIN
 from .boundaries import Harmonics
 from .soil_harmonics import log_incident, log_outgoing
 
@@ -31,181 +33,223 @@ Places = dict[Potential, IndexArray]
 
 
 class Receivers(Protocol):
-    """Items in one medium that weigh the waves which arrive. None has a harmonic above order `highest`."""
+    """Items in one medium that weigh the waves which arrive. Each has an order and a site."""
 
     @property
     def medium(self) -> int: ...
     @property
     def places(self) -> Places: ...
     @property
-    def centres(self) -> ComplexArray: ...
+    def orders(self) -> IndexArray: ...
     @property
-    def highest(self) -> int: ...
+    def sites(self) -> tuple[ComplexArray, IndexArray]:
+        """The distinct positions, and which each item has."""
 
-    def arriving(self, spectrum: Spectrum, side: int, sign: int) -> ComplexArray:
-        """As [frequency, item, node], for the wave with λ = sign·nodes that is 1 on that side, at each x."""
+    @property
+    def clearance(self) -> float:
+        """No site is nearer than this to an interface."""
+
+    def profile(self, spectrum: Spectrum, side: int) -> ComplexArray:
+        """A wave at each site, if it is 1 at `clearance` from that side, as [frequency, site, node]."""
+
+    def log_incident(self, earth: LayeredEarth) -> ComplexArray:
+        """The logarithm of each item's scale, as [frequency, item]."""
 
 
 @dataclass(frozen=True)
 class Multipoles:
-    """The harmonics in one medium."""
+    """Some harmonics in one medium."""
 
     medium: int
     places: Places
     harmonics: Harmonics
+    clearances: RealArray
 
     @classmethod
-    def by_medium(cls, harmonics: Harmonics, places: Places, earth: LayeredEarth) -> list[Multipoles]:
-        media = earth.media(harmonics.centres.imag)
+    def grouped(cls, harmonics: Harmonics, places: Places, earth: LayeredEarth) -> list[Multipoles]:
+        """By medium, and by clearance where the orders are so high that its powers would overflow."""
+        clearances = np.abs(harmonics.centres.imag[:, None] - earth.levels).min(axis=1)
+        media, highest = earth.media(harmonics.centres.imag), np.abs(harmonics.orders).max(initial=0)
+        sizes = np.round(np.log(np.maximum(clearances, harmonics.radii)) * highest / EXPONENT_RANGE)
+        _, first, group = np.unique(media + 1j * sizes, return_index=True, return_inverse=True)
         return [
-            cls(
-                medium, {name: at[media == medium] for name, at in places.items()}, harmonics[media == medium]
+            cls(medium, {name: at[own] for name, at in places.items()}, harmonics[own], clearances[own])
+            for medium, own in zip(
+                media[first].tolist(), group == np.arange(len(first))[:, None], strict=True
             )
-            for medium in np.unique(media).tolist()
         ]
 
     @property
-    def centres(self) -> ComplexArray:
-        return self.harmonics.centres
+    def orders(self) -> IndexArray:
+        return self.harmonics.orders
 
-    @property
-    def highest(self) -> int:
-        return int(np.abs(self.harmonics.orders).max())
+    @cached_property
+    def clearance(self) -> float:
+        return float(self.clearances.min())
 
-    def arriving(self, spectrum: Spectrum, side: int, sign: int) -> ComplexArray:
+    @cached_property
+    def sites(self) -> tuple[ComplexArray, IndexArray]:
+        return np.unique(self.harmonics.centres, return_inverse=True)
+
+    def profile(self, spectrum: Spectrum, side: int) -> ComplexArray:
+        distances = np.abs(self.sites[0].imag - spectrum.interface(self.medium, side)) - self.clearance
+        distances, which = np.unique(distances, return_inverse=True)
+        return _exp(-distances[:, None] * spectrum.decays[self.medium][:, None])[:, which]
+
+    def log_incident(self, earth: LayeredEarth) -> ComplexArray:
         if self.medium:
-            scale = log_incident(self.harmonics, spectrum.earth.gamma[self.medium - 1])
-        else:
-            scale = self._log_powers()
-        return self._waves(spectrum, side, sign, scale - 0.5j * math.pi * side * self.harmonics.orders)
-
-    def leaving(self, spectrum: Spectrum, side: int, sign: int) -> ComplexArray:
-        """The wave that each outgoing harmonic sends to that side, times 2u, as [frequency, item, node]."""
-        orders = self.harmonics.orders
-        if self.medium:
-            scale = -log_outgoing(self.harmonics, spectrum.earth.gamma[self.medium - 1])
-        else:
-            scale = self._log_powers() + np.log(np.maximum(2 * np.abs(orders), 1))
-        return self._waves(spectrum, side, sign, scale + 0.5j * math.pi * side * orders)
-
-    def _log_powers(self) -> ComplexArray:
-        """ln(aᵐ/m!), the scale of a harmonic in the air."""
-        orders = np.abs(self.harmonics.orders)
+            return log_incident(self.harmonics, earth.gamma[self.medium - 1])
+        orders = np.abs(self.orders)
         return np.asarray(orders * np.log(self.harmonics.radii) - gammaln(orders + 1))[None]
 
-    def _waves(self, spectrum: Spectrum, side: int, sign: int, scale: ComplexArray) -> ComplexArray:
-        decay, powers = spectrum.decays[self.medium], -side * sign * self.harmonics.orders
+    def log_outgoing(self, earth: LayeredEarth) -> ComplexArray:
+        """The same for each harmonic as a source."""
         if self.medium:
-            tilt = np.log((decay + spectrum.nodes) / spectrum.earth.gamma[self.medium - 1, :, None])
-        else:
-            tilt, scale = np.log(decay), np.where(powers < 0, -np.inf, scale)
-        distances = np.abs(self.centres.imag - interface(spectrum.earth, self.medium, side))
-        logs = powers[:, None] * tilt[:, None] - distances[:, None] * decay[:, None] + scale[..., None]
-        # Most of a high order's spectrum is far below round-off, where products would turn subnormal.
-        return np.asarray(np.exp(logs, out=np.zeros_like(logs), where=logs.real > -100))
-
-
-def interface(earth: LayeredEarth, medium: int, side: int) -> float:
-    """The height of one side of a medium."""
-    return float(earth.levels[medium - (side == TOP)])
+            return -log_outgoing(self.harmonics, earth.gamma[self.medium - 1])
+        return np.asarray(self.log_incident(earth) + np.log(np.maximum(2 * np.abs(self.orders), 1)))
 
 
 def add_coupling(
-    matrix: ComplexArray, targets: Sequence[Receivers], sources: Sequence[Multipoles], earth: LayeredEarth
+    matrix: ComplexArray, pairs: Sequence[tuple[Receivers, Multipoles]], earth: LayeredEarth
 ) -> None:
-    """Add to `matrix[frequency, row, column]` what the interfaces send from the sources to the targets."""
-    if not targets or not sources:
-        return
-    items = sum(len(group.centres) * len(group.places) for group in (*targets, *sources))
-    for start in range(0, len(earth.s), BAND):
+    """Add to `matrix[frequency, row, column]` what the interfaces send to each target from its source."""
+    blocks = [_Block(*pair) for pair in pairs]
+    for start in range(0, len(earth.s) if blocks else 0, BAND):
         band = slice(start, start + BAND)
         layers = earth.at(band)
-        length = max(BLOCK // (items * len(layers.s)), 1)
-        for way, nodes, weights in _contours(targets, sources, layers):
+        length = max(BLOCK // (max(block.width for block in blocks) * len(layers.s)), 1)
+        for way, nodes, weights in _contours(blocks, layers):
             for part in np.array_split(np.arange(len(nodes)), math.ceil(len(nodes) / length)):
-                _integrate(matrix[band], targets, sources, Spectrum(layers, nodes[part]), weights[part], way)
+                spectrum = Spectrum(layers, nodes[part])
+                for block in blocks:
+                    block.add(matrix[band], spectrum, weights[part], way)
+
+
+@dataclass(frozen=True)
+class _Block:
+    """The integrals from one group to another."""
+
+    target: Receivers
+    source: Multipoles
+
+    @cached_property
+    def potentials(self) -> list[tuple[Potential, Potential]]:
+        return [pair for pair in product(self.target.places, self.source.places) if interact(*pair)]
+
+    @cached_property
+    def across(self) -> RealArray:
+        """x as [target's site, source's site]."""
+        return np.asarray(self.target.sites[0].real[:, None] - self.source.sites[0].real)
+
+    @cached_property
+    def highest(self) -> tuple[int, int]:
+        return int(np.abs(self.target.orders).max()), int(np.abs(self.source.orders).max())
+
+    @property
+    def width(self) -> int:
+        """The numbers that are kept for each frequency and node."""
+        m, n = self.highest
+        powers = 2 * (m + n) + 1 if self.target.medium == self.source.medium else (2 * m + 1) * (2 * n + 1)
+        return max(self.across.size * len(self.potentials), powers)
+
+    def add(self, matrix: ComplexArray, spectrum: Spectrum, weights: ComplexArray, way: int) -> None:
+        """The share of some nodes, in that half of each pair's spectrum which goes as exp(way·jλ|x|)."""
+        target, source, media = self.target, self.source, (self.target.medium, self.source.medium)
+        table, norms = self._powers(spectrum)
+        offsets, which = np.unique(np.abs(self.across).ravel(), return_inverse=True)
+        phases = _exp(1j * way * offsets[:, None] * spectrum.nodes)[which].reshape(*self.across.shape, -1)
+        pair = target.sites[1][:, None] * self.across.shape[1] + source.sites[1]
+        signs = np.where(self.across < 0, -way, way).ravel()[pair]
+        incident, outgoing = target.log_incident(spectrum.earth), source.log_outgoing(spectrum.earth)
+        weights, total = weights / (2 * spectrum.decays[source.medium]), 0
+        for sides in product(spectrum.sides(target.medium), spectrum.sides(source.medium)):
+            kernels = np.stack(
+                [spectrum.transfer(two, media, sides) * weights for two in self.potentials], axis=1
+            )
+            waves = (
+                target.profile(spectrum, sides[0])[:, :, None]
+                * phases
+                * source.profile(spectrum, sides[1])[:, None]
+            )
+            moments = _moments(kernels, waves.reshape(len(waves), self.across.size, -1), table)
+            m, n = sides[0] * target.orders[:, None], sides[1] * source.orders
+            power, exists = self._index(-signs * m, -signs * n)
+            scales = _exp(incident[..., None] + outgoing[:, None] + norms[:, power]) * (
+                exists * _TURNS[(n - m) % 4]
+            )
+            total += scales[:, None] * moments.take(pair * table.shape[1] + power, axis=2)
+        for (to, of), entries in zip(self.potentials, np.swapaxes(total, 0, 1), strict=True):
+            matrix[:, target.places[to][:, None], source.places[of]] += entries
+
+    def _powers(self, spectrum: Spectrum) -> tuple[ComplexArray, RealArray]:
+        """Powers of t that have decayed over both clearances [frequency, power, node], over exp(norms)."""
+        target, source = self.target, self.source
+        if target.medium == source.medium:
+            return _powers(spectrum, source.medium, sum(self.highest), target.clearance + source.clearance)
+        (first, of_first), (second, of_second) = (
+            _powers(spectrum, group.medium, highest, group.clearance)
+            for group, highest in zip((target, source), self.highest, strict=True)
+        )
+        table, norms = first[:, :, None] * second[:, None], of_first[:, :, None] + of_second[:, None]
+        return table.reshape(len(table), -1, len(spectrum.nodes)), norms.reshape(len(norms), -1)
+
+    def _index(self, first: IndexArray, second: IndexArray) -> tuple[IndexArray, Mask]:
+        """Where `_powers` has these powers of each medium's t, and whether at all: air has none below 0."""
+        (m, n), there, here = self.highest, self.target.medium > 0, self.source.medium > 0
+        exists = (there | (first >= 0)) & (here | (second >= 0))
+        stride = 1 if self.target.medium == self.source.medium else n * (1 + here) + 1
+        return ((first + m * there) * stride + second + n * here) * exists, exists
+
+
+_TURNS = np.array([1, 1j, -1, -1j])
+
+
+def _moments(kernels: ComplexArray, waves: ComplexArray, powers: ComplexArray) -> ComplexArray:
+    """The sum over nodes of three factors [frequency, item, node], as [frequency, kernel, wave and power]."""
+    weights = kernels[:, :, None]
+    if waves.shape[1] < powers.shape[1]:
+        sums = (weights * waves[:, None]).reshape(len(kernels), -1, waves.shape[2]) @ powers.mT
+    else:
+        sums = waves[:, None] @ (weights * powers[:, None]).mT
+    return np.asarray(sums.reshape(*kernels.shape[:2], -1))
+
+
+def _powers(spectrum: Spectrum, medium: int, highest: int, distance: float) -> tuple[ComplexArray, RealArray]:
+    decay = spectrum.decays[medium]
+    tilt = np.log((decay + spectrum.nodes) / spectrum.earth.gamma[medium - 1, :, None] if medium else decay)
+    logs = (
+        np.arange(-highest if medium else 0, highest + 1)[:, None] * tilt[:, None] - distance * decay[:, None]
+    )
+    norms = logs.real.max(axis=2)
+    return _exp(logs - norms[..., None]), norms
+
+
+def _exp(logs: ComplexArray) -> ComplexArray:
+    """exp, but zero where a product of such would be subnormal, since that slows arithmetic tenfold."""
+    return np.asarray(np.exp(logs, out=np.zeros_like(logs), where=logs.real > -300))
 
 
 def _contours(
-    targets: Sequence[Receivers], sources: Sequence[Multipoles], earth: LayeredEarth
+    blocks: Sequence[_Block], earth: LayeredEarth
 ) -> Iterator[tuple[int, ComplexArray, ComplexArray]]:
     """For exp(+jλ|x|) and exp(−jλ|x|): that sign, and the nodes and weights."""
-    centres = np.concatenate([group.centres for group in sources])
-    everywhere = np.concatenate([centres, *(group.centres for group in targets)])
-    clearances = np.abs(centres.imag[:, None] - earth.levels).min(axis=1)
-    closeness = (np.concatenate([group.harmonics.radii for group in sources]) / clearances).max()
-    power = max(group.highest for group in targets) + max(group.highest for group in sources)
+    sources, gamma = [block.source for block in blocks], np.abs(earth.gamma)
+    power, width = (
+        max(sum(block.highest) for block in blocks),
+        max(np.abs(block.across).max() for block in blocks),
+    )
+    heights = [
+        np.abs(group.sites[0].imag).max() for block in blocks for group in (block.target, block.source)
+    ]
+    finest, widest = min(gamma.min(), 1 / (width + 2 * max(*heights, -earth.levels[-1]))) / 2, math.pi / 4
+    if any("phi" in source.places for source in sources):
+        finest = min(finest, np.abs(earth.gamma / earth.index_squared).min()) / RESONANCE_MARGIN
+        widest = math.pi / 8
     # Off the real axis, a high order of a circle near an interface outgrows its decay.
-    angle = min(math.acos(min(closeness, 1.0) * math.exp(-4 / max(power, 1))) / 2, math.pi / 8)
-    width, gamma = float(np.ptp(everywhere.real)), np.abs(earth.gamma)
-    finest = min(gamma.min(), 1 / (width + 2 * max(np.abs(everywhere.imag).max(), -earth.levels[-1])))
-    if any("phi" in group.places for group in sources):
-        finest = min(finest, np.abs(earth.gamma / earth.index_squared).min())
-    onset = gamma.max() * any(group.medium for group in sources)
-    first, last = CONTOUR_START * finest, onset + (QUADRATURE_DECAY + 3 + 2.5 * power) / clearances.min()
-    yield 1, *contour.rising(angle, first, last)
-    yield -1, *contour.falling(angle, first, last, gamma.max(), width)
-
-
-def _integrate(
-    matrix: ComplexArray,
-    targets: Sequence[Receivers],
-    sources: Sequence[Multipoles],
-    spectrum: Spectrum,
-    weights: ComplexArray,
-    way: int,
-) -> None:
-    """The share of some nodes, in that half of each pair's spectrum which goes as exp(way·jλ|x|)."""
-    leaving = [
-        {
-            sign: [group.leaving(spectrum, side, sign) for side in spectrum.sides(group.medium)]
-            for sign in (1, -1)
-        }
-        for group in sources
-    ]
-    for target in targets:
-        sides = spectrum.sides(target.medium)
-        arriving = {
-            sign: np.stack([target.arriving(spectrum, side, sign) for side in sides], axis=2)
-            for sign in (1, -1)
-        }
-        for source, waves in zip(sources, leaving, strict=True):
-            pairs = [pair for pair in product(target.places, source.places) if interact(*pair)]
-            kernels = _kernels(spectrum, pairs, (target.medium, source.medium), weights)
-            for columns, rows, sign, phases in _offsets(target, source, spectrum.nodes, way):
-                sent = sum(
-                    kernel[:, :, None] * wave[:, None, columns, None]
-                    for kernel, wave in zip(kernels, waves[sign], strict=True)
-                )
-                received = arriving[sign][:, rows] * phases[:, None]
-                size = len(sides) * len(weights)
-                blocks = received.reshape(-1, len(rows), size) @ np.reshape(sent, (len(matrix), -1, size)).mT
-                for (to, of), block in zip(pairs, np.split(blocks, len(pairs), axis=2), strict=True):
-                    matrix[:, target.places[to][rows, None], source.places[of][columns]] += block
-
-
-def _kernels(
-    spectrum: Spectrum,
-    pairs: list[tuple[Potential, Potential]],
-    media: tuple[int, int],
-    weights: ComplexArray,
-) -> ComplexArray:
-    """The weighted transfer functions, as [source's side, frequency, pair, target's side, node]."""
-    transfers = [
-        [[spectrum.transfer(pair, media, (to, of)) for to in spectrum.sides(media[0])] for pair in pairs]
-        for of in spectrum.sides(media[1])
-    ]
-    return np.asarray(np.moveaxis(np.array(transfers) * (weights / (2 * spectrum.decays[media[1]])), 3, 1))
-
-
-def _offsets(
-    target: Receivers, source: Multipoles, nodes: ComplexArray, way: int
-) -> Iterator[tuple[IndexArray, IndexArray, int, ComplexArray]]:
-    """The sources on one vertical, the targets on one side of it, the sign of λ, and exp(jλx) [row, node]."""
-    for x in np.unique(source.centres.real):
-        across: RealArray = target.centres.real - x
-        for sign, chosen in ((way, across >= 0), (-way, across < 0)):
-            if chosen.any():
-                offsets, which = np.unique(across[chosen], return_inverse=True)
-                phases = np.exp(1j * sign * offsets[:, None] * nodes)[which]
-                yield np.flatnonzero(source.centres.real == x), np.flatnonzero(chosen), sign, phases
+    closeness = max((source.harmonics.radii / source.clearances).max() for source in sources)
+    angle = min(math.acos(min(closeness, 1.0) * math.exp(-4 / max(power, 1))) / 2, widest)
+    nearest = min(block.source.clearance + block.target.clearance for block in blocks)
+    onset = gamma.max() * any(block.source.medium or block.target.medium for block in blocks)
+    last = onset + (QUADRATURE_DECAY + 3 + 2.5 * power) / (nearest * math.cos(angle))
+    yield 1, *contour.rising(angle, finest, last)
+    yield -1, *contour.falling(angle, finest, last, gamma.max(), width)

@@ -88,8 +88,7 @@ class Series:
         for step in later:
             coarse, field = field, ElectricField(geometry, boundaries, step)
             change, earlier = self.problem.shunt_error(coarse.capacitance, field.capacitance), change
-            # The last doubling shrank the error at least as the geometric bound does.
-            gain = GAIN_MARGIN * (self.target / TRUNCATION_MARGIN) ** (step.max() / (2 * sufficient.max()))
+            gain = geometric_gain(self.target, step.max(), sufficient)
             factor = gain if gain < 1 else tail_factor(change, earlier)
             spread = (field.capacitance - coarse.capacitance) * factor
             if change < self.target and step.max() >= FIRST_TESTED_ORDER:
@@ -168,6 +167,11 @@ class Series:
                     f"too many or too close: {quantity} may be off by {errors.max():.1g}, "
                     f"against rtol = {problem.rtol:g}{advice}"
                 )
+
+
+def geometric_gain(target: float, order: int, sufficient: IndexArray) -> float:
+    """The error at this order over that at half of it. It shrinks at least as the geometric bound does."""
+    return float(GAIN_MARGIN * (target / TRUNCATION_MARGIN) ** (order / (2 * sufficient.max())))
 
 
 def tail_factor(change: RealArray | float, earlier: RealArray | float) -> RealArray:

@@ -24,7 +24,7 @@ from ..earth.quadrature import rules
 from ..earth.spectrum import TOP, Spectrum
 from ..geometry import Geometry
 from .boundaries import AIR, Harmonics
-from .plane_waves import Multipoles, Places, Receivers, interface
+from .plane_waves import Multipoles, Places, Receivers
 from .soil_harmonics import log_outgoing
 
 
@@ -41,20 +41,32 @@ class _Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class _Verticals:
-    """Stretches in one medium, as receivers of plane waves. `centres` are their tops."""
+    """Stretches in one medium, as receivers of plane waves."""
 
     medium: int
     places: Places
-    centres: ComplexArray
+    x: RealArray
     bottoms: RealArray
-    highest: int = 0
+    tops: RealArray
+    clearance: float = 0.0
 
-    def arriving(self, spectrum: Spectrum, side: int, sign: int) -> ComplexArray:
-        decay, tops = spectrum.decays[self.medium][:, None], self.centres.imag
-        near = np.abs((tops if side == TOP else self.bottoms) - interface(spectrum.earth, self.medium, side))
+    @property
+    def orders(self) -> IndexArray:
+        return np.zeros(len(self.x), dtype=np.intp)
+
+    @property
+    def sites(self) -> tuple[ComplexArray, IndexArray]:
+        return self.x + 1j * self.tops, np.arange(len(self.x))
+
+    def profile(self, spectrum: Spectrum, side: int) -> ComplexArray:
+        decay = spectrum.decays[self.medium][:, None]
+        near = np.abs((self.tops if side == TOP else self.bottoms) - spectrum.interface(self.medium, side))
         endless = np.isinf(self.bottoms)[:, None]
-        lengths = np.where(endless, 0, (tops - self.bottoms)[:, None])
+        lengths = np.where(endless, 0, (self.tops - self.bottoms)[:, None])
         return np.asarray(np.exp(-decay * near[:, None]) * (endless - np.expm1(-decay * lengths)) / decay)
+
+    def log_incident(self, earth: LayeredEarth) -> ComplexArray:
+        return np.zeros((1, len(self.x)), dtype=complex)
 
 
 @dataclass(frozen=True)
@@ -72,11 +84,11 @@ class Paths:
         if count:
             feet, zeros = self.geometry.centres[self._referred].real + 0j, np.zeros(count, dtype=np.intp)
             points = Harmonics(zeros, zeros, feet, np.ones(count), zeros > 0, zeros + AIR)
-            groups.append(Multipoles(0, {"phi": start + np.arange(count)}, points))
+            groups.append(Multipoles(0, {"phi": start + np.arange(count)}, points, np.zeros(count)))
         for medium in sorted({stretch.medium for stretch in self._open}):
             rows = np.flatnonzero([stretch.medium == medium for stretch in self._open])
             x, bottoms, tops = np.array([self._open[row][1:4] for row in rows]).T
-            groups.append(_Verticals(medium, {"a_y": start + count + rows}, x + 1j * tops, bottoms))
+            groups.append(_Verticals(medium, {"a_y": start + count + rows}, x, bottoms, tops))
         return groups
 
     def shift(
