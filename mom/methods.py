@@ -24,11 +24,6 @@ class SubConductors(AdaptiveMethod):
         "level": "cut each patch into n × n cells, 1 to 4, with no extrapolation or estimate"
     }
 
-    def refusal(self, case: Case) -> str | None:
-        if case.earth_admittance:
-            return f"it takes the ground as an equipotential, and cannot give {case.formulation!r}"
-        return None
-
     def _solver(self) -> Solver:
         from . import solver
 

@@ -153,6 +153,81 @@ THINNING = 4e-6
 MIRROR_PANELS = 2
 """Fitted: a perfect ground has this many panels of current for each of charge, as Z has only three levels."""
 
+# The earth's admittance: panels
+
+EARTH_ORDERS = (4, 6)
+"""Fitted: the nodes on a panel while panels are refined, and for the answer. Their difference bounds it."""
+MOST_NODES = 3300
+"""Derived: the eight complex matrices of a solve then take 1.4 GB."""
+SCALING = complex(0.5**0.5, -(0.5**0.5))
+"""Derived: exp(−jπ/4), by which a wave without loss decays as fast as its phase turns."""
+BOX_MARGIN = 0.1
+"""Fitted: of the features' width, what lies between them and the complex scaling."""
+FAR_GROWTH = 5.0
+"""Fitted: the ratio of the ends of a scaled panel, before any is refined."""
+LEAST_REACH = 1000
+"""Derived: in sizes of the box. What lies beyond holds 1/1000² of the conductors' own energy."""
+FEATURE_LENGTHS = 3.0
+"""Fitted: the longest panel, over its distance from a conductor or body, whose nodes still feel it."""
+LEAST_CHORD = 0.89
+"""Derived: over a panel's length. It lets a quarter of a circle pass, which order 4 fits to 1e-4."""
+MOST_SLOPE_MISFIT = 0.2
+"""Fitted: in radians. With more, a panel is too far from its interface for its indicator to hold."""
+THIN_GAP = 0.05
+"""Fitted: over a panel's length. Across a narrower gap, breaks face each other."""
+SHORTEST_PANEL = 1e-12
+"""Derived: over its distance from the origin. Its nodes then keep three digits of their spacing."""
+CORNER_TURN = 0.1
+"""Fitted: in radians. Panels shrink geometrically towards a sharper kink."""
+CORNER_CUT = 0.25
+"""Fitted: the ratio by which they shrink."""
+
+# The earth's admittance: quadrature
+
+FAR_RULE_ERROR = 1e-8
+"""Derived: what a far panel's own nodes may err by. A contrast of 1e4 in the soil multiplies it."""
+INTERVAL_NODES = 10
+"""Derived with the next two: for 1e-10, since V's error enters the voltage times |b| times the height."""
+INTERVAL_GROWTH = 3.0
+"""Derived: the ratio of the ends of an interval, as seen from the kernel's singularity."""
+INTERVAL_RADIANS = 10.0
+"""Derived: |b| times the widest interval."""
+SPENT_KERNEL = 24.0
+"""Derived: in nepers. K0 is then down to 1e-11."""
+NEAREST_STEPS = 6
+"""Derived: the steps converge quadratically for a target so close that its nearest point matters."""
+PATH_NODES = 8
+"""Derived: for 1e-9 on an interval of a voltage's path that is no longer than its distance from a panel."""
+GAUSS_MISS = 1e-3
+"""Derived: a panel that is missing, reversed or crossed costs up to ½, and the air's open ends 1e-4."""
+
+# The earth's admittance: refinement and the estimate
+
+CAPACITANCE_SHARE = 0.5
+"""Derived: of the tolerance, for the equipotential C. What that does not use goes to the earth's part."""
+LEAST_EARTH_SHARE = 0.3
+"""Derived: of the tolerance, what the earth's part may use even where C has used it all."""
+SOLVE_SHARE = 0.4
+"""Derived: of that, for each solve of a sweep, since the weights of an interpolation sum to about 2."""
+REACH_SHARE = 0.01
+"""Derived: of a solve's tolerance, for the ground that is left out, so that it does not matter."""
+FIRST_INDICATORS = 20.0
+"""Fitted: the sum of the indicators, over the tolerance, at which the higher order is first tried."""
+EARTH_INDICATOR_SHARE = 0.005
+"""Fitted: of that sum, what is added to the difference between the orders."""
+CUT_GAIN = 6.0
+"""Fitted: by how much a cut lowers a panel's indicator."""
+MOST_CUTS = 3
+"""Fitted: of one panel in one round. Beyond that its indicator says too little of where the error lies."""
+MOST_CONTRAST = 1e5
+"""Derived: that of sea water to rock. A sliver between metal and soil is no more a barrier than that."""
+STENCIL = 6
+"""Fitted: the solves through which a sweep is interpolated, as a polynomial in ln s."""
+WIDEST_CHECK = 2.5
+"""Fitted: in ln s. Over a wider gap, a solve that matches the interpolation may do so by chance."""
+CHECK_GAIN = 8.0
+"""Derived: the least by which halving a gap lowers the error in it. With even steps it is 2⁶."""
+
 # Fields
 
 FIELD_SHARE = 2.0

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ..adaptive_method import integer_setting, range_warnings, refined_solution
+from ..adaptive_method import (
+    integer_setting,
+    range_warnings,
+    refined_solution,
+    solution_with_earth_admittance,
+)
 from ..arrays import ComplexArray
 from ..errors import UnsupportedError
-from ..method import CellMap, Problem, Solution, UnitFields
+from ..method import CellMap, Estimate, Problem, Solution, UnitFields
 from ..model.local_frame import LocalFrame
 from ..reduction import Reduction
 from .mesh.domain import Domain
@@ -20,16 +26,21 @@ from .series.checks import check
 from .series.sweep import Sweep, sweep
 from .series.system import System
 from .shunt.capacitance import Shunt, shunt
+from .shunt.sweep import earth_admittance
 
 
 def solution(problem: Problem, frame: LocalFrame) -> Solution:
     level = integer_setting(problem, "level", HIGHEST_LEVEL)
-    charges = shunt(problem, level=level)
+    charges = None if problem.case.earth_admittance else shunt(problem, level=level)
     if not level:
-        return _solution(problem, converge(problem, frame), charges)
+        return _solution(problem, lambda part: converge(part, frame), charges)[0]
     system, solved = _at_level(problem, level)
-    admittance = problem.s[:, None, None] * charges.capacitance
-    return Solution(solved.impedance, admittance, None, system.unknowns, range_warnings(problem, "mom"))
+    if charges:
+        impedance, admittance = solved.impedance, problem.s[:, None, None] * charges.capacitance
+    else:
+        best = earth_admittance(problem, solved.impedance, level).best
+        impedance, admittance = solved.impedance + best.impedance_shift(problem.s), best.admittance(problem.s)
+    return Solution(impedance, admittance, None, system.unknowns, range_warnings(problem, "mom"))
 
 
 def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFields:
@@ -47,10 +58,10 @@ def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFie
         field = np.hstack([np.stack([solved.read(g.imag), solved.read(-g.real)], axis=2) for g in slopes])
         return np.asarray(field * reached[:, None, None])
 
-    best = converge(problem, frame, points[reached], magnetic)
+    found, best = _solution(problem, lambda part: converge(part, frame, points[reached], magnetic), charges)
     floor = FIELD_FLOOR + best.estimate.error(best.impedance, Reduction.of(case, None))[:, None, None]
     return UnitFields(
-        _solution(problem, best, charges),
+        found,
         best.readings,
         np.stack([electric.real, electric.imag], axis=1),
         np.linalg.norm(FIELD_SHARE * best.reading_errors, axis=2)
@@ -78,6 +89,19 @@ def _at_level(problem: Problem, level: int) -> tuple[System, Sweep]:
     return system, solved
 
 
-def _solution(problem: Problem, best: Converged, charges: Shunt) -> Solution:
-    series, capacitance = (best.impedance, best.estimate), (charges.capacitance, charges.estimate)
-    return refined_solution(problem, "mom", series, capacitance, best.unknowns)
+def _solution(
+    problem: Problem, refine: Callable[[Problem], Converged], charges: Shunt | None
+) -> tuple[Solution, Converged]:
+    """The solution in the case's formulation, and the currents behind it. Only C needs the `charges`."""
+    currents: list[Converged] = []
+
+    def series(part: Problem) -> tuple[ComplexArray, Estimate, int]:
+        currents[:] = [best := refine(part)]
+        return best.impedance, best.estimate, best.unknowns
+
+    if problem.case.earth_admittance:
+        return solution_with_earth_admittance(problem, "mom", series, earth_admittance), currents[0]
+    assert charges is not None
+    impedance, estimate, unknowns = series(problem)
+    capacitance = charges.capacitance, charges.estimate
+    return refined_solution(problem, "mom", (impedance, estimate), capacitance, unknowns), currents[0]

@@ -118,13 +118,16 @@ def ground_surfaces(case: Case, reach: float) -> list[Surface]:
         return []
     bounds = [np.array(geometry.outline(body).bounds).view(complex) for body in ground.bodies]
     size = reach + float(np.abs(np.concatenate([ground.skyline @ np.array([1, 1j]), *bounds])).max())
-    box = (-GROUND_WIDTH * size, -2 * size, GROUND_WIDTH * size, 2 * size)
-    # All soil is at zero volts, so its layers are of no account.
-    ground = replace(ground, layers=ground.layers[-1:])
+    # All soil is at zero volts, so what lies in it is of no account. But the earth's admittance is added to
+    # this C, and both must close the same hairline gaps.
+    ground = ground if case.earth_admittance else replace(ground, layers=ground.layers[-1:])
+    holes = [
+        geometry.jacket(c) for c in case.conductors if case.earth_admittance and c.buried and not c.inside
+    ]
+    box = (-GROUND_WIDTH * size, min([0, *ground.interfaces]) - 2 * size, GROUND_WIDTH * size, 2 * size)
+    soil = geometry.Arrangement(ground, box, holes)
     surfaces = []
-    for polygon in shapely.get_parts(
-        shapely.orient_polygons(shapely.union_all(geometry.ground_regions(ground, box)))
-    ):
+    for polygon in shapely.get_parts(shapely.orient_polygons(shapely.union_all(soil.regions + soil.holes))):
         line = shapely.get_coordinates(polygon.exterior)[:-1] @ np.array([1, 1j])
         right = np.flatnonzero(line.real == box[2])
         if len(right):

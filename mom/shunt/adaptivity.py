@@ -1,0 +1,142 @@
+"""The earth's part of P, and ΔP, at one frequency: panels are refined until two orders agree."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import ComplexArray, IndexArray, RealArray
+from ...errors import UnsupportedError
+from ...invariants import ROUND_OFF, require
+from ..parameters import (
+    CUT_GAIN,
+    EARTH_INDICATOR_SHARE,
+    EARTH_ORDERS,
+    FIRST_INDICATORS,
+    LEAST_REACH,
+    MARGIN,
+    MOST_ADAPTATIONS,
+    MOST_CONTRAST,
+    MOST_CUTS,
+    MOST_NODES,
+    REACH_SHARE,
+)
+from .coupled import Coupled
+from .indicators import indicators
+from .interfaces import Media, Section
+from .partition import Partition
+from .tolerance import Tolerance
+
+_MOST_PIECES = MOST_NODES // max(EARTH_ORDERS)
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The `earth`'s parts as `Tolerance` takes them, a `change` that bounds their error, and its size."""
+
+    earth: ComplexArray
+    change: ComplexArray
+    error: float
+    partition: Partition
+    unknowns: int
+
+
+def refined(section: Section, tolerance: Tolerance, aim: float, start: Partition | None = None) -> Solved:
+    """At the tolerance's one frequency, to an error of `aim` if the budget allows."""
+    s = complex(tolerance.problem.s[0])
+    # Complex scaling turns the right way only above the real axis.
+    media = section.media(complex(s.real, abs(s.imag)))
+    weights = tolerance.weights()
+    reach, truncation = _reach(section, media, REACH_SHARE * aim / weights.max() ** 2)
+    partition = _within_budget(section, reach, start)
+
+    def parts(solved: Coupled) -> ComplexArray:
+        both = np.array([[solved.potential, solved.shift]])
+        return both.conj() if s.imag < 0 else both
+
+    wanted, last = FIRST_INDICATORS * aim, False
+    for count in range(MOST_ADAPTATIONS, 0, -1):
+        solved = Coupled(partition, media, min(EARTH_ORDERS))
+        coarse, shares = parts(solved), indicators(solved, weights)
+        del solved
+        finer = (
+            _finer(partition, shares, wanted) if shares.sum() > wanted and count > 1 and not last else None
+        )
+        if finer is None:
+            solved = Coupled(partition, media, max(EARTH_ORDERS))
+            earth, unknowns = parts(solved), solved.unknowns
+            del solved
+            step = tolerance.error(earth, coarse - earth)
+            # The two orders may agree by chance, but their panels' indicators cannot cancel.
+            error = step + EARTH_INDICATOR_SHARE * shares.sum()
+            wanted = min(wanted, MARGIN * shares.sum() * aim / error)
+            if error <= aim or count == 1 or last or (finer := _finer(partition, shares, wanted)) is None:
+                break
+        partition, last = finer, len(finer.pieces) > MARGIN * _MOST_PIECES
+
+    reciprocal = np.stack([earth[:, 0].swapaxes(1, 2), earth[:, 1]], axis=1)
+    miss = tolerance.error(earth, reciprocal - earth)
+    require(miss, 2 * error + ROUND_OFF, f"P must be symmetric at {abs(s) / (2 * np.pi):g} Hz")
+    shifted = np.array([1, section.formulation != "potential"])[:, None, None]
+    unseen = truncation * shifted * np.ones(earth.shape), _snapping(section, media) * earth
+    changes = [(coarse - earth) * error / max(step, ROUND_OFF**2), *unseen]
+    change = tolerance.summed(earth, changes)
+    return Solved((earth + reciprocal) / 2, change, tolerance.error(earth, change), partition, unknowns)
+
+
+def _within_budget(section: Section, reach: float, start: Partition | None) -> Partition:
+    partition = start.reaching(reach) if start else None
+    if partition is None or len(partition.pieces) > MARGIN * _MOST_PIECES:
+        partition = Partition.first(section, reach, _MOST_PIECES)
+    if len(partition.pieces) > _MOST_PIECES:
+        raise UnsupportedError(
+            f"this case is too large for mom in the formulation {section.formulation!r}: its outlines "
+            f"need more than {_MOST_PIECES} curved panels. Thin out the profile or polygons, model fewer "
+            "conductors or layers, or use fem"
+        )
+    return partition
+
+
+def _finer(partition: Partition, shares: RealArray, wanted: float) -> Partition | None:
+    """With the fewest cuts that should bring the indicators' sum to `wanted`; None if none can be made."""
+
+    def times(threshold: float) -> IndexArray:
+        cuts = np.ceil(np.log(shares / threshold + 1e-300) / np.log(CUT_GAIN))
+        return np.asarray(np.clip(cuts, 0, MOST_CUTS), dtype=int)
+
+    threshold = shares.max() / 2
+    while (
+        shares / CUT_GAIN ** times(threshold)
+    ).sum() > MARGIN * wanted and threshold > shares.max() / CUT_GAIN**MOST_CUTS:
+        threshold /= 1.5
+    while threshold < shares.max():
+        finer = partition.refined(times(threshold), _MOST_PIECES)
+        if len(finer.pieces) <= _MOST_PIECES:
+            return finer if len(finer.pieces) > len(partition.pieces) else None
+        threshold *= 2
+    return None
+
+
+def _reach(section: Section, media: Media, allowed: float) -> tuple[float, float]:
+    """How far out the interfaces must run, and a bound on what the rest would add to ε0·P or ε0·ΔP.
+
+    On the surface φ falls by 1/πn² for each neper of distance, until it dies out at |n²/b|. The voltage
+    has that times |b| times the path's length.
+    """
+    layers = len(section.ground.layers)
+    squares, b = np.abs(media.permittivity[:layers]), np.abs(media.b[:layers])
+    height = max(abs(path.y - path.surface) for path in section.paths)
+    slope = float(((1 + b * height * (section.formulation == "voltage")) / (np.pi * squares)).max())
+    spent = float((squares / b).max())
+    reach = max(LEAST_REACH * section.size, spent / np.sqrt(np.expm1(min(2 * allowed / slope, 600))))
+    return reach, slope * np.log1p((spent / reach) ** 2) / 2
+
+
+def _snapping(section: Section, media: Media) -> float:
+    """The relative error from boundaries that were moved: a sliver counts by its contrast with the rest."""
+    squares = np.abs(media.permittivity[: section.air])
+    nearest = min(
+        max(abs(path.y - path.surface), c.reach) for path, c in zip(section.paths, section.outer, strict=True)
+    )
+    return float(section.moved / nearest * min(squares.max() / squares.min(), MOST_CONTRAST))
