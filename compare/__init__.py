@@ -4,6 +4,7 @@ from ..tables.document import Table
 from .comparison import Comparison, compare
 from .convergence_study import Convergence, convergence
 from .flatten import flat_stand_in
+from .mode_comparison import ModeComparison, compare_modes
 from .progress import progress_bar
 from .reports.page import Report
 from .scoring import Agreement, CaseComparison, Entry
@@ -18,6 +19,7 @@ __all__ = [
     "Comparison",
     "Convergence",
     "Entry",
+    "ModeComparison",
     "Report",
     "Study",
     "StudyResults",
@@ -25,6 +27,7 @@ __all__ = [
     "Verification",
     "canonical_cases",
     "compare",
+    "compare_modes",
     "convergence",
     "flat_stand_in",
     "load_study",

@@ -16,7 +16,7 @@ from ..method import DEFAULT_RTOL, Method
 from ..reduction import Reduction
 from ..registry import get_method
 from ..registry import methods as every_method
-from ..solving import check_rtol, methods_for
+from ..solving import check_rtol, methods_for, refusal
 from ..tables.document import Table
 from ..tables.plain import tidy_csv
 from .reports.comparison import comparison_report
@@ -25,12 +25,14 @@ from .reports.page import Report, Reportable, unique
 from .scoring import CaseComparison, Entry
 from .solves import (
     NOT_APPLICABLE,
+    Failure,
     Options,
     Outcome,
     Solved,
     Tally,
     attempt,
     chosen_methods,
+    own_formulations,
     solve_case,
     unwatched,
 )
@@ -68,21 +70,32 @@ class Comparison(Reportable):
                     speakers.setdefault(message, []).append(entry.label)
                 if entry.result is None and entry.status != NOT_APPLICABLE:
                     notes.append(f"{compared.name}: {entry.method} {entry.status}: {entry.reason}")
+            for formulation, outcome in compared.references.items():
+                judge = f"{compared.reference.method} in {formulation}"
+                if isinstance(outcome, Failure):
+                    notes.append(f"{compared.name}: the reference {judge} gave no result: {outcome.cause}")
+                    continue
+                for message in outcome.result.warnings:
+                    speakers.setdefault(message, [judge])
             notes += [f"{compared.name} ({', '.join(who)}): {message}" for message, who in speakers.items()]
         return notes
 
     def misses(self, limit: float) -> list[str]:
-        """A sentence for each method whose error of R or L is above the limit, or whose solve failed."""
+        """A sentence for each method whose error is above the limit, or whose solve failed.
+
+        The error is that of R and L, and of Y too if the case asks for the earth's admittance.
+        """
         return [
-            f"{entry.label} is {share(entry.error.max())} off on {name}"
+            f"{entry.label} is {share(_judged(compared, entry))} off on {compared.name}"
             if entry.result
-            else f"{entry.label} {entry.status} on {name}"
-            for name, entry in self._missing(limit)
+            else f"{entry.label} {entry.status} on {compared.name}"
+            for compared, entry in self._missing(limit)
         ]
 
     def verdict(self) -> list[str]:
         sentences = [*self._against_limit(), *verdict(self._scores(), self._reference(), self.tolerance)]
-        return [*sentences, *self._on_capacitance(), *self._on_estimates(), *self._on_convergence()]
+        sentences += [*self._on_admittance(), *self._on_formulations()]
+        return [*sentences, *self._on_estimates(), *self._on_convergence()]
 
     def tables(self) -> list[Table]:
         tables = [*map(error_table, self.cases), agreement_table(self.cases)]
@@ -118,11 +131,13 @@ class Comparison(Reportable):
 
         return pandas.DataFrame(list(tidy_rows(self.cases)), columns=list(TIDY_COLUMNS))
 
-    def _missing(self, limit: float) -> Iterator[tuple[str, Entry]]:
+    def _missing(self, limit: float) -> Iterator[tuple[CaseComparison, Entry]]:
         for compared in self.cases:
             for entry in compared.entries:
-                if entry.status != NOT_APPLICABLE and (entry.result is None or entry.error.max() > limit):
-                    yield compared.name, entry
+                if entry.status != NOT_APPLICABLE and (
+                    entry.result is None or _judged(compared, entry) > limit
+                ):
+                    yield compared, entry
 
     def _reference(self) -> str:
         names = list(dict.fromkeys(compared.reference.label for compared in self.cases))
@@ -154,17 +169,28 @@ class Comparison(Reportable):
         elif any(entry.status == "ok" for compared in self.cases for entry in compared.entries):
             yield f"Every method that applies is within the limit of {share(self.tolerance)}."
 
-    def _on_capacitance(self) -> Iterator[str]:
-        """The error is that of R and L, so a method that is clearly worse in C needs a word of its own."""
+    def _on_admittance(self) -> Iterator[str]:
+        """The error is that of R and L, so a method that is clearly worse in C or Y needs a word too."""
         series: dict[str, float] = {}
         shunt: dict[str, float] = {}
+        symbols: dict[str, str] = {}
         for compared in self.cases:
             for entry, _ in compared.solved:
                 series[entry.label] = max(series.get(entry.label, 0.0), entry.error.max())
-                shunt[entry.label] = max(shunt.get(entry.label, 0.0), entry.errors["C"].max())
+                shunt[entry.label] = max(shunt.get(entry.label, 0.0), entry.errors[entry.shunt].max())
+                symbols[entry.label] = entry.shunt
         if worse := [name for name, error in shunt.items() if error > max(2 * series[name], BANDS[0])]:
-            largest = share(max(shunt[name] for name in worse))
-            yield f"Those errors are of R and L. In C, the error of {listed(worse)} reaches {largest}."
+            largest, symbol = share(max(shunt[name] for name in worse)), max(symbols[name] for name in worse)
+            yield f"Those errors are of R and L. In {symbol}, the error of {listed(worse)} reaches {largest}."
+
+    def _on_formulations(self) -> Iterator[str]:
+        alike: dict[str, dict[str, None]] = {}
+        for compared in self.cases:
+            for entry in compared.entries:
+                if note := compared.formulation_note(entry):
+                    alike.setdefault(note, {})[entry.label] = None
+        for note, names in alike.items():
+            yield f"{listed(names)} {'is' if len(names) == 1 else 'are'} {note}."
 
     def _on_convergence(self) -> Iterator[str]:
         for compared in self.cases:
@@ -207,6 +233,9 @@ def compare(
 ) -> Comparison:
     """Solve cases by each method, and find the errors against a reference.
 
+    If a case names a formulation, every method is scored against the reference in that. If not, a formula
+    that has its own is scored against the reference in that one.
+
     Args:
         cases: One or several, each a `Case` or a file's path.
         methods: Names or `Method`s; by default all but `mom-cosine` and `dubanton`.
@@ -217,20 +246,14 @@ def compare(
         progress: Told the steps done, their total and the work, as `progress_bar()` is; by default nobody is.
     """
     check_rtol(rtol)
-    if tolerance is not None and not 0 <= tolerance < float("inf"):
-        raise InputError(f"the limit on the error must be finite and not negative, not {tolerance!r}")
-    given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
-    loaded = [as_case(case) for case in given]
-    if not loaded:
-        raise InputError("cases: give at least one case")
-    if methods is None:
-        methods = [method for method in every_method() if method.name not in _NOT_BY_DEFAULT]
-    solvers, options = chosen_methods(methods), Options(rtol, reduce, flatten)
+    check_limit(tolerance)
+    loaded, options = as_cases(cases), Options(rtol, reduce, flatten)
+    solvers = default_methods() if methods is None else chosen_methods(methods)
     standard = None if reference is None else get_method(reference)
     for case in loaded:
         Reduction.of(case, reduce)
-        if standard is not None and (refusal := standard.refusal(case)):
-            raise UnsupportedError(f"the reference {standard.name} cannot take {case.name}: {refusal}")
+        if standard is not None and (reason := refusal(standard, case)):
+            raise UnsupportedError(f"the reference {standard.name} cannot take {case.name}: {reason}")
 
     total, compared = len(loaded) * (len(solvers) + 1), []
     for number, (name, case) in enumerate(zip(unique([case.name for case in loaded]), loaded, strict=True)):
@@ -241,7 +264,14 @@ def compare(
             if solver.name not in outcomes:
                 progress(step, total, f"{name}: {solver.name}")
                 outcomes[solver.name] = attempt(partial(solve_case, case, solver, options))
-        compared.append(CaseComparison.of(name, case, outcomes, truth.result))
+        judge = standard or get_method(truth.result.method)
+        solved = [solver for solver in solvers if isinstance(outcomes[solver.name], Solved)]
+        references = {}
+        for formulation in own_formulations(solved, judge) if case.ground and not case.formulation else ():
+            progress(done + len(solvers), total, f"{name}: the reference in {formulation}")
+            task = partial(solve_case, case.with_formulation(formulation), judge, options.for_reference)
+            references[formulation] = attempt(task)
+        compared.append(CaseComparison.of(name, case, outcomes, truth.result, references))
     progress(total, total, "compared")
     return Comparison(tuple(compared), options, tolerance)
 
@@ -251,13 +281,37 @@ def solve_reference(case: Case, named: Method | None, options: Options) -> tuple
     outcomes: dict[str, Outcome] = {}
     reasons = []
     for method in methods_for(case) if named is None else [named]:
-        outcome = outcomes[method.name] = attempt(partial(solve_case, case, method, options.for_reference))
+        task = partial(solve_case, case, method, options.for_reference, strict=True)
+        outcome = outcomes[method.name] = attempt(task)
         if isinstance(outcome, Solved):
             return outcomes, outcome
         reasons.append(f"{method.name}: {outcome.cause}")
     raise UnsupportedError(
         f"{case.name} has no reference result ({'; '.join(reasons) or 'no method takes it'})"
     )
+
+
+def default_methods() -> list[Method]:
+    """Those that run when none is named."""
+    return [method for method in every_method() if method.name not in _NOT_BY_DEFAULT]
+
+
+def check_limit(tolerance: float | None) -> None:
+    """Raise InputError unless this is None, or a usable limit on the error."""
+    if tolerance is not None and not 0 <= tolerance < float("inf"):
+        raise InputError(f"the limit on the error must be finite and not negative, not {tolerance!r}")
+
+
+def _judged(compared: CaseComparison, entry: Entry) -> float:
+    return float(max(entry.error.max(), entry.errors["Y"].max() * compared.case.earth_admittance))
+
+
+def as_cases(cases: CaseLike | Iterable[CaseLike]) -> list[Case]:
+    """One case or several, as a list that is not empty."""
+    given = [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases)
+    if not given:
+        raise InputError("cases: give at least one case")
+    return [as_case(case) for case in given]
 
 
 def as_case(case: CaseLike) -> Case:

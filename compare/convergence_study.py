@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..accuracy import impedance_error, marked
+from ..accuracy import impedance_error, marked, matrix_error
 from ..case import Case
 from ..errors import InputError, UnsupportedError
 from ..method import Method
 from ..registry import get_method
-from ..result import Result
+from ..result import Result, method_title
 from ..solving import check_rtol, solve_quietly
 from ..tables.document import Table
 from ..tables.plain import MISSING, tidy_csv
@@ -24,7 +24,8 @@ from .comparison import CaseLike, as_case, solve_reference
 from .reports.charts import Axis, Curve, line_chart
 from .reports.page import Drawing, Report, Reportable, Section
 from .reports.sections import command_line, cross_section, inputs_section
-from .solves import Failure, Options, Tally, attempt, chosen_methods, unwatched
+from .scoring import has_earth_admittance
+from .solves import Failure, Options, Tally, attempt, chosen_methods, own_formulations, unwatched
 from .wording import duration, scientific, share
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ class Step:
 class Convergence(Reportable):
     """The largest error of R and L over the case's frequencies, level by level.
 
+    If the case asks for the earth's admittance, that of Y as a complex number counts too.
     An order p means that the error falls as hᵖ, with the cell size h taken as 1/√unknowns.
     """
 
@@ -114,13 +116,13 @@ class Convergence(Reportable):
         return [Table("convergence", title, columns, rows, "Order p: the error falls as unknowns^(-p/2).")]
 
     def report(self) -> Report:
-        drawings = []
+        drawings, judged = [], "R, L and Y" if self.case.earth_admittance else "R and L"
         for field, measure, axis in (("unknowns", "unknowns", "unknowns"), ("seconds", "time", "time (s)")):
             curves = [
                 Curve.through(method, ((getattr(step, field), step.error) for step in steps), style)
                 for style, (method, steps) in enumerate(self._series())
             ]
-            chart = partial(line_chart, curves, Axis(axis, log=True), Axis("error of R and L", log=True))
+            chart = partial(line_chart, curves, Axis(axis, log=True), Axis(f"error of {judged}", log=True))
             drawings.append(
                 Drawing(
                     f"error-against-{measure}",
@@ -153,6 +155,7 @@ class Convergence(Reportable):
             "orders": self.orders,
             "steps": [asdict(step) for step in self.steps],
             "reference_converged": self.reference.converged,
+            "formulation": self.reference.formulation,
         }
 
     def to_csv(self) -> str:
@@ -168,7 +171,9 @@ class Convergence(Reportable):
 
     @property
     def _reference_label(self) -> str:
-        return marked(self.reference.method, self.reference.converged)
+        return marked(
+            method_title(self.reference.method, self.reference.formulation), self.reference.converged
+        )
 
     def _rows(self) -> list[dict[str, Any]]:
         return [{**asdict(step), "reference_converged": self.reference.converged} for step in self.steps]
@@ -215,11 +220,17 @@ def convergence(
     progress(0, len(plan) + 1, "the reference")
     standard = None if reference is None else get_method(reference)
     truth = solve_reference(case, standard, Options(rtol))[1].result
+    truths = {truth.formulation: truth}
+    judge = standard or get_method(truth.method)
+    for formulation in own_formulations(solvers, judge) if case.ground and not case.formulation else ():
+        truths[formulation] = solve_reference(case.with_formulation(formulation), judge, Options(rtol))[
+            1
+        ].result
     steps: list[Step] = []
     for solver, level in plan:
         progress(len(steps) + 1, len(plan) + 1, f"{solver.name} level {level}")
         before = [step for step in steps if step.method == solver.name][-1:]
-        steps.append(_step(case, solver, level, truth, before))
+        steps.append(_step(case, solver, level, truths, before))
     progress(len(plan) + 1, len(plan) + 1, "done")
     if all(step.error is None for step in steps):
         raise UnsupportedError(f"no level gave a result: {steps[0].reason}")
@@ -239,7 +250,9 @@ def observed_order(steps: Sequence[Step], estimate: float = 0.0) -> float | None
     return float(-2 * np.polyfit(sizes, errors, 1)[0])
 
 
-def _step(case: Case, solver: Method, level: int, truth: Result, before: Sequence[Step]) -> Step:
+def _step(
+    case: Case, solver: Method, level: int, truths: Mapping[str | None, Result], before: Sequence[Step]
+) -> Step:
     solve = partial(solve_quietly, case, solver, settings={"level": level})
     if not before:
         # A method's first solve also pays for loading its libraries, so that one is not timed.
@@ -247,15 +260,14 @@ def _step(case: Case, solver: Method, level: int, truth: Result, before: Sequenc
     result = attempt(solve)
     if isinstance(result, Failure):
         return Step(solver.name, level, reason=result.cause)
-    measured = (
-        solver.name,
-        level,
-        result.unknowns,
-        result.seconds,
-        float(impedance_error(result.Z, truth.Z).max()),
-    )
+    truth = truths.get(result.formulation) or next(iter(truths.values()))
+    error = impedance_error(result.Z, truth.Z).max()
+    if has_earth_admittance(truth):
+        error = max(error, matrix_error(result.Y, truth.Y).max())
+    measured = (solver.name, level, result.unknowns, result.seconds, float(error))
     return Step(*measured, observed_order([*before, Step(*measured)], _own_estimate(truth)))
 
 
 def _own_estimate(reference: Result) -> float:
-    return 0.0 if reference.error is None else float(reference.error.max())
+    estimates = (reference.error, reference.shunt_error if has_earth_admittance(reference) else None)
+    return max((float(errors.max()) for errors in estimates if errors is not None), default=0.0)

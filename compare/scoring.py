@@ -9,22 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from ..accuracy import marked, matrix_error
+from ..accuracy import entry_errors, marked, matrix_error
 from ..arrays import RealArray
 from ..case import Case
 from ..errors import InputError
-from ..result import Result
-from .solves import Failure, Outcome, label
+from ..model.formulation import EQUIPOTENTIAL
+from ..result import Result, method_title
+from .solves import Failure, Outcome, Solved, label
 
 QUANTITIES = ("R", "L", "G", "C")
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """One method on one case. `errors` holds the relative error of R, L, G and C, as [frequency].
+    """One method on one case. `errors` holds the relative error of R, L, G, C and Y, as [frequency].
 
     `status` is "reference" or "ok" when there is a result; otherwise `reason` says why there is none.
-    `flattened` is true if the result is that of the case's flat, top-soil stand-in.
+    `flattened` is true if the result is that of the case's flat, top-soil stand-in. `reference` is the
+    result that the errors are measured from.
     """
 
     method: str
@@ -33,6 +35,7 @@ class Entry:
     errors: Mapping[str, RealArray] = field(default_factory=dict)
     flattened: bool = False
     reason: str = ""
+    reference: Result | None = None
 
     @classmethod
     def of(cls, method: str, outcome: Outcome, reference: Result) -> Entry:
@@ -40,7 +43,19 @@ class Entry:
         if isinstance(outcome, Failure):
             return cls(method, outcome.status, reason=outcome.cause)
         status = "reference" if outcome.result is reference else "ok"
-        return cls(method, status, outcome.result, differences(outcome.result, reference), outcome.flattened)
+        errors = differences(outcome.result, reference)
+        return cls(method, status, outcome.result, errors, outcome.flattened, reference=reference)
+
+    @property
+    def formulations(self) -> tuple[str | None, str | None]:
+        """That of the result, and that of its reference."""
+        own, other = (result.formulation if result else None for result in (self.result, self.reference))
+        return own, other
+
+    @property
+    def shunt(self) -> str:
+        """The key of `errors` that judges the admittance: "C", or "Y" once the earth has a part in it."""
+        return "Y" if has_earth_admittance(self.result, self.reference) else "C"
 
     @property
     def label(self) -> str:
@@ -77,6 +92,7 @@ class Entry:
             "errors": {name: error.tolist() for name, error in self.errors.items()} if solved else None,
             "result": None if self.result is None else self.result.to_dict(),
             "converged": self.converged,
+            **dict(zip(("formulation", "reference_formulation"), self.formulations, strict=True)),
         }
 
 
@@ -115,16 +131,29 @@ class Agreement:
 
 @dataclass(frozen=True, eq=False)
 class CaseComparison:
-    """Every method's entry for one case. `name` is the case's, made unique within its comparison."""
+    """Every method's entry for one case. `name` is the case's, made unique within its comparison.
+
+    `references` holds the reference's outcome in each formulation that a formula has of its own.
+    """
 
     name: str
     case: Case
     entries: tuple[Entry, ...]
+    references: Mapping[str, Outcome] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, name: str, case: Case, outcomes: Mapping[str, Outcome], reference: Result) -> CaseComparison:
+    def of(
+        cls,
+        name: str,
+        case: Case,
+        outcomes: Mapping[str, Outcome],
+        reference: Result,
+        references: Mapping[str, Outcome] | None = None,
+    ) -> CaseComparison:
         """Score the outcomes, one of which holds the reference's result."""
-        return cls(name, case, tuple(Entry.of(*item, reference) for item in outcomes.items()))
+        others = references or {}
+        entries = (Entry.of(*item, reference_for(item[1], others) or reference) for item in outcomes.items())
+        return cls(name, case, tuple(entries), others)
 
     def __getitem__(self, method: str) -> Entry:
         return {entry.method: entry for entry in self.entries}[method]
@@ -133,6 +162,21 @@ class CaseComparison:
     def reference(self) -> Entry:
         """The entry that the errors are measured from."""
         return next(entry for entry in self.entries if entry.status == "reference")
+
+    @property
+    def reference_title(self) -> str:
+        """The reference as a heading names it."""
+        entry = self.reference
+        return marked(method_title(entry.label, entry.formulations[0]), entry.converged)
+
+    def formulation_note(self, entry: Entry) -> str:
+        """What an entry's row must say, unless it and its reference are in the heading's formulation."""
+        own, other = entry.formulations
+        if own != other:
+            return f"solved in {own}, scored against {other}"
+        return (
+            "" if own in (None, self.reference.formulations[0]) else f"scored against the reference in {own}"
+        )
 
     @property
     def solved(self) -> list[tuple[Entry, Result]]:
@@ -147,21 +191,54 @@ class CaseComparison:
         return [pair for pair in pairs if pair is not None]
 
 
+def reference_for(outcome: Outcome, references: Mapping[str, Outcome]) -> Result | None:
+    """The one of these, by formulation, that has a result in the outcome's own."""
+    found = references.get(outcome.result.formulation or "") if isinstance(outcome, Solved) else None
+    return found.result if isinstance(found, Solved) else None
+
+
+def has_earth_admittance(*results: Result | None) -> bool:
+    """Whether any of these is in a formulation other than the default."""
+    return any(result and result.formulation not in (None, EQUIPOTENTIAL) for result in results)
+
+
+def entry_differences(result: Result, reference: Result) -> dict[str, RealArray]:
+    """The error of each entry of R, L, G and C, as [frequency, row, column].
+
+    The earth's G is small and changes sign, so there an error of G or of C is what it does to the complex Y.
+    """
+    errors = {name: entry_errors(getattr(result, name), getattr(reference, name)) for name in QUANTITIES}
+    if has_earth_admittance(result, reference):
+        true, change = reference.Y, result.Y - reference.Y
+        errors |= {
+            "G": entry_errors(true + change.real, true),
+            "C": entry_errors(true + 1j * change.imag, true),
+        }
+    return errors
+
+
 def differences(result: Result, reference: Result) -> dict[str, RealArray]:
-    """The error of each quantity, for each frequency."""
-    return {name: matrix_error(getattr(result, name), getattr(reference, name)) for name in QUANTITIES}
+    """The error of each quantity, and of Y as a complex number, for each frequency."""
+    errors = {
+        name: entries.max(axis=(1, 2)) for name, entries in entry_differences(result, reference).items()
+    }
+    return errors | {"Y": matrix_error(result.Y, reference.Y)}
 
 
 def agreement(first: Result, second: Result) -> Agreement | None:
-    """How two results stand to their estimates; None unless both have one."""
-    if first.error is None or second.error is None:
+    """How two results stand to their estimates; None unless both have one, and are in one formulation."""
+    if (
+        first.error is None
+        or second.error is None
+        or len({first.formulation, second.formulation} - {None}) > 1
+    ):
         return None
     errors = differences(second, first)
     series = _least_covered(first.frequency, np.maximum(errors["R"], errors["L"]), first.error + second.error)
     if first.shunt_error is None or second.shunt_error is None:
         return Agreement(first.method, second.method, *series)
     allowed = first.shunt_error + second.shunt_error
-    shunt = _least_covered(first.frequency, matrix_error(second.Y, first.Y), allowed)
+    shunt = _least_covered(first.frequency, errors["Y"], allowed)
     return Agreement(first.method, second.method, *series, *shunt)
 
 

@@ -11,7 +11,7 @@ from ..errors import EarthlineError, InputError, unexpected
 from ..method import DEFAULT_RTOL, Method
 from ..registry import get_method
 from ..result import Result
-from ..solving import solve_quietly
+from ..solving import refusal, solve_quietly
 from .flatten import flat_stand_in
 
 Value = TypeVar("Value")
@@ -83,24 +83,35 @@ def is_formula(method: Method) -> bool:
 def admitted(case: Case, method: Method, flatten: bool) -> Case | Failure:
     """The case that the method is given. With `flatten`, a formula gets the flat stand-in, and so does
     any other method that refuses the real ground."""
-    reason = method.refusal(case)
+    reason = refusal(method, case)
     if flatten and (reason or is_formula(method)):
         try:
             case = flat_stand_in(case)
         except InputError as fault:
             return Failure(NOT_APPLICABLE, f"the case has no flat stand-in: {fault}")
-        reason = method.refusal(case)
+        reason = refusal(method, case)
     return Failure(NOT_APPLICABLE, reason) if reason else case
 
 
-def solve_case(case: Case, method: str | Method, options: Options) -> Outcome:
-    """Solve the case, or its stand-in, or say why the method takes neither."""
+def solve_case(case: Case, method: str | Method, options: Options, *, strict: bool = False) -> Outcome:
+    """Solve the case, or its stand-in, or say why the method takes neither.
+
+    A method that lacks the case's formulation is solved in its own. A reference is `strict`, and never is.
+    """
     solver = get_method(method)
+    if not strict and case.formulation not in (None, *solver.formulations):
+        case = case.with_formulation(None)
     given = admitted(case, solver, options.flatten)
     if isinstance(given, Failure):
         return given
     result = solve_quietly(given, solver, rtol=options.rtol, reduce=options.reduce)
     return Solved(result, flattened=given is not case)
+
+
+def own_formulations(methods: Iterable[Method], reference: Method) -> list[str]:
+    """The further formulations to solve the reference in, for a case that names none."""
+    wanted = {method.formulations[0] for method in methods}
+    return [formulation for formulation in reference.formulations[1:] if formulation in wanted]
 
 
 def label(method: str, flattened: bool) -> str:

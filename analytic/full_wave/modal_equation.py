@@ -29,7 +29,6 @@ from ..parameters import (
     PANEL_RATIO,
     PANEL_TAIL,
     QUADRATURE_DECAY,
-    TEM_EXCESS,
 )
 from ..thin_wire.base import outer_pairs, potential_coefficients, series_impedance
 
@@ -60,7 +59,6 @@ class ModalEquation:
 
     def linearised_roots(self, excess: complex) -> ComplexArray:
         """The roots of M's tangent at this w, one for each row: a step of Newton's method."""
-        excess = excess or TEM_EXCESS
         matrix, slope, _ = self._tangent(excess)
         return np.asarray(excess - np.linalg.eigvals(np.linalg.solve(slope, matrix)))
 
@@ -69,7 +67,7 @@ class ModalEquation:
 
         It is the size of the residue of M⁻¹, over what that would be if M were linear in w.
         """
-        matrix, slope, tem_slope = self._tangent(root or TEM_EXCESS)
+        matrix, slope, tem_slope = self._tangent(root)
         currents = np.linalg.svd(matrix)[2][-1].conj()
         return float(np.linalg.norm(tem_slope @ currents) / np.linalg.norm(slope @ currents))
 

@@ -8,34 +8,36 @@ from typing import Any
 from ...accuracy import NOT_CONVERGED
 from ...tables.document import Table
 from ...tables.plain import MISSING
-from ..scoring import CaseComparison, Entry
+from ..scoring import QUANTITIES, CaseComparison, Entry
 from ..wording import SHOWN, duration, first_row, hertz, listed, scientific
 
 TIDY_COLUMNS = (
     *("case", "method", "reference", "status", "frequency", "error"),
     *("error_R", "error_L", "error_G", "error_C", "estimate", "seconds", "unknowns", "reason"),
-    *("shunt_estimate", "converged"),
+    *("shunt_estimate", "converged", "error_Y", "formulation", "reference_formulation"),
 )
-_MOST_FREQUENCIES = 8
+MOST_FREQUENCIES = 8
 
 
 def error_table(compared: CaseComparison) -> Table:
     """Each method's largest errors over the frequencies, its own estimate and its cost."""
     flattened = any(entry.flattened for entry in compared.entries)
+    # Over an equipotential ground Y is jωC, so one column serves a table that holds both.
+    shunt = max(entry.shunt for entry in compared.entries)
     return Table(
         f"{compared.name}-errors",
-        f"{compared.name}: largest errors against {compared.reference.caption}",
-        ("method", "R", "L", "C", "worst at", "estimate", "unknowns", "time", "note"),
-        [_error_row(entry) for entry in compared.entries],
+        f"{compared.name}: largest errors against {compared.reference_title}",
+        ("method", "R", "L", shunt, "worst at", "estimate", "unknowns", "time", "note"),
+        [_error_row(entry, compared.formulation_note(entry)) for entry in compared.entries],
         "(flat): solved on flat ground of the top soil, with each conductor at its height." * flattened,
     )
 
 
-def _error_row(entry: Entry) -> list[str]:
+def _error_row(entry: Entry, note: str) -> list[str]:
     result = entry.result
     if result is None:
         return [entry.label, *[MISSING] * 7, f"{entry.status}: {entry.reason}"]
-    errors = [scientific(entry.errors[name].max()) for name in "RLC"]
+    errors = [scientific(entry.errors[name].max()) for name in ("R", "L", entry.shunt)]
     errors.append(hertz(result.frequency[entry.error.argmax()]))
     is_reference = entry.status == "reference"
     return [
@@ -44,14 +46,16 @@ def _error_row(entry: Entry) -> list[str]:
         scientific(None if result.error is None else result.error.max()),
         f"{result.unknowns:,}" if result.unknowns else MISSING,
         duration(result.seconds),
-        ", ".join(["reference"] * is_reference + [NOT_CONVERGED] * (result.converged is False)),
+        ", ".join(
+            ["reference"] * is_reference + [NOT_CONVERGED] * (result.converged is False) + [note] * bool(note)
+        ),
     ]
 
 
 def frequency_table(compared: CaseComparison) -> Table:
     """The error of R and L at each frequency, or at an even selection from a long sweep."""
     frequencies = compared.case.frequencies
-    shown = spread(len(frequencies), _MOST_FREQUENCIES)
+    shown = spread(len(frequencies), MOST_FREQUENCIES)
     return Table(
         f"{compared.name}-errors-by-frequency",
         f"{compared.name}: error of R and L by frequency",
@@ -67,7 +71,7 @@ def frequency_table(compared: CaseComparison) -> Table:
 def value_table(compared: CaseComparison) -> Table:
     """R and L of the first row by each method, at a few frequencies."""
     frequencies, solved = compared.case.frequencies, compared.solved
-    cells = [(name, k) for name in SHOWN for k in spread(len(frequencies), _MOST_FREQUENCIES // 2)]
+    cells = [(name, k) for name in SHOWN for k in spread(len(frequencies), MOST_FREQUENCIES // 2)]
     units = ", ".join(f"{name} in {unit.symbol}" for name, unit in SHOWN.items())
     return Table(
         f"{compared.name}-values",
@@ -119,15 +123,17 @@ def tidy_rows(cases: Sequence[CaseComparison]) -> Iterator[tuple[Any, ...]]:
             start = (compared.name, entry.label, compared.reference.label, entry.status)
             result = entry.result
             if result is None:
-                yield (*start, *[None] * 9, entry.reason, None, None)
+                yield (*start, *[None] * 9, entry.reason, *[None] * 5)
                 continue
-            columns = (result.frequency, entry.error, *entry.errors.values())
+            columns = (result.frequency, entry.error, *(entry.errors[name] for name in QUANTITIES))
             estimates = (
                 [None] * len(result.frequency) if estimate is None else estimate.tolist()
                 for estimate in (result.error, result.shunt_error)
             )
-            for *numbers, shunt in zip(*(column.tolist() for column in columns), *estimates, strict=True):
-                yield (*start, *numbers, result.seconds, result.unknowns, "", shunt, result.converged)
+            lists = (*(column.tolist() for column in columns), *estimates, entry.errors["Y"].tolist())
+            for *numbers, shunt, of_y in zip(*lists, strict=True):
+                later = (shunt, result.converged, of_y, *entry.formulations)
+                yield (*start, *numbers, result.seconds, result.unknowns, "", *later)
 
 
 def spread(count: int, most: int) -> list[int]:

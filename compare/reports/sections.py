@@ -68,6 +68,7 @@ def sweep_charts(compared: CaseComparison, styles: Mapping[str, int]) -> list[Dr
         ]
         chart = self_chart(curves, quantity)
         values.append(Drawing(f"{name}-{quantity}", f"{name}: {quantity} of {row}.", chart))
+    for quantity in (*SHOWN, *"Y" * any(entry.shunt == "Y" for entry, _ in solved)):
         curves = [
             Curve(entry.caption, result.frequency, entry.errors[quantity], styles[entry.method])
             for entry, result in solved
@@ -75,7 +76,7 @@ def sweep_charts(compared: CaseComparison, styles: Mapping[str, int]) -> list[Dr
         ]
         if curves:
             chart = partial(line_chart, curves, FREQUENCY, Axis(f"error of {quantity}", log=True))
-            caption = f"{name}: error of {quantity} against {compared.reference.caption}."
+            caption = f"{name}: error of {quantity} against {compared.reference_title}."
             errors.append(Drawing(f"{name}-error-{quantity}", caption, chart))
     return values + errors
 

@@ -18,6 +18,7 @@ from ...case import Case
 from ...errors import InputError, UnsupportedError
 from ...files.casefile import load
 from ...method import DEFAULT_RTOL, Method
+from ...model.formulation import EQUIPOTENTIAL
 from ...parsing import limits
 from ...parsing.keys import FormatVersion, Name, OneOrMany, Table, Whole, validate
 from ...parsing.text import find_file, read_toml
@@ -111,6 +112,15 @@ class Study:
         """The methods, and the reference if it is not among them."""
         listed = any(method.name == self.reference.name for method in self.methods)
         return self.methods if listed else (*self.methods, self.reference)
+
+    @property
+    def has_formulations(self) -> bool:
+        """Whether any solve may be in a formulation other than the default."""
+        own = any(method.formulations[0] != EQUIPOTENTIAL for method in self.solvers)
+        varied = any(
+            "formulation" in f"{v.places}{'' if v.numeric else v.values}".lower() for v in self.variables
+        )
+        return own or varied or self.case.earth_admittance
 
     def options_for(self, method: str) -> Options:
         """The options that this method solves with."""

@@ -12,12 +12,11 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ...accuracy import entry_errors
 from ...atomic import write_atomically
 from ...errors import InputError
 from ...result import Result
 from ...tables.plain import csv_text
-from ..scoring import QUANTITIES
+from ..scoring import QUANTITIES, entry_differences
 from ..solves import Solved, label
 from .definition import Study
 from .store import digest
@@ -27,6 +26,7 @@ FORMAT = 1
 MANIFEST, STORE = "study.json", "solves.sqlite"
 RESULTS, FAILURES, REPORT = "results.csv", "failures.csv", "report.html"
 RESULT_COLUMNS = ("method", "frequency", "quantity", "row", "column", "value", "error", "converged")
+FORMULATION_COLUMNS = ("formulation", "reference_formulation")
 FAILURE_COLUMNS = ("method", "status", "cause")
 
 
@@ -89,20 +89,24 @@ def varied_cells(study: Study, combination: int) -> list[Any]:
 
 
 def result_rows(
-    start: Sequence[Any], method: str, solved: Solved, reference: Result | None
+    start: Sequence[Any], method: str, solved: Solved, reference: Result | None, named: bool
 ) -> Iterator[list[Any]]:
-    """A row for each frequency, quantity and entry. Without a reference the error is left empty."""
+    """A row for each frequency, quantity and entry. Without a reference the error is left empty.
+
+    With `named`, a row ends with `FORMULATION_COLUMNS`.
+    """
     result = solved.result
     start = [*map(str, start), csv_text(label(method, solved.flattened))]
     entries = list(itertools.product(map(csv_text, result.conductors), repeat=2))
     shape = (len(result.frequency), len(entries))
     values: Mapping[str, Any] = {name: getattr(result, name) for name in QUANTITIES}
-    errors = {name: entry_errors(values[name], getattr(reference, name)) for name in QUANTITIES if reference}
+    errors = entry_differences(result, reference) if reference else {}
+    end = [result.formulation, reference and reference.formulation] * named
     for k, frequency in enumerate(map(str, result.frequency.tolist())):
         for name in QUANTITIES:
             found = errors[name].reshape(shape)[k].tolist() if errors else [""] * len(entries)
             for entry, value, error in zip(entries, values[name][k].ravel().tolist(), found, strict=True):
-                yield [*start, frequency, name, *entry, value, error, result.converged]
+                yield [*start, frequency, name, *entry, value, error, result.converged, *end]
 
 
 def _identity(study: Study) -> str:

@@ -119,6 +119,7 @@ class StudyResults(Reportable):
             "largest",
             *(f"within {share(band)}" for band in BANDS),
             "time",
+            *(("largest of Y", "formulation") if study.has_formulations else ()),
         )
         reference = records[study.reference.name].caption
         title = f"Errors of R and L against {reference}, over {counted(study.count, 'combination')}"
@@ -133,7 +134,12 @@ class StudyResults(Reportable):
             shares = (f"{100 * int((errors <= band).sum()) // len(errors)} %" for band in BANDS)
             cells = [scientific(float(np.median(errors))), scientific(errors.max()), *shares]
         time = duration(record.seconds / record.solved) if record.solved else MISSING
-        return [record.caption, f"{record.solved:,}", *cells, time]
+        row = [record.caption, f"{record.solved:,}", *cells, time]
+        if not self.study.has_formulations:
+            return row
+        pairs = (own if own == other else f"{own} against {other}" for own, other in record.formulations)
+        shunt = None if record.method == self.study.reference.name else record.shunt_error
+        return [*row, scientific(shunt), ", ".join(map(str, pairs)) or MISSING]
 
     def _spread_table(self) -> Table:
         study, summary = self.study, self._summary

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...accuracy import NOT_CONVERGED, impedance_error
+from ...accuracy import NOT_CONVERGED, impedance_error, matrix_error
 from ...arrays import RealArray
-from ...result import Result
-from ..scoring import agreement
+from ...result import Result, method_title
+from ..scoring import agreement, has_earth_admittance, reference_for
 from ..solves import Failure, Outcome, Solved, label
 from ..wording import first_row
 from .definition import Study
@@ -36,6 +36,10 @@ class Record:
     by_frequency: dict[float, float] = field(default_factory=dict)
     sweeps: dict[int, RealArray] = field(default_factory=dict)
     """The error at each frequency, by combination; kept for a small study of one key."""
+    formulations: dict[tuple[str | None, str | None], None] = field(default_factory=dict)
+    """Each formulation that it was solved in, with that of its reference."""
+    shunt_error: float | None = None
+    """The largest error of Y, over the solves in which the earth has a part in it."""
 
     @property
     def label(self) -> str:
@@ -57,6 +61,7 @@ class Summary:
 
     def __init__(self, study: Study) -> None:
         self.records = {m.name: Record(m.name, np.full(study.count, np.nan)) for m in study.solvers}
+        self._reference = study.reference.name
         self.failures: Counter[tuple[str, str]] = Counter()
         self.first_failure: dict[tuple[str, str], tuple[int, str]] = {}
         self.warnings: dict[str, Counter[str]] = {}
@@ -72,14 +77,28 @@ class Summary:
         small = study.count * len(study.case.frequencies) <= _MOST_MAP_POINTS
         self._keeps_sweeps = len(study.variables) == 1 and self.fixed_frequencies and small
 
-    def add(self, combination: int, outcomes: Mapping[str, Outcome], reference: Result | None) -> None:
-        """Take in one combination."""
-        for method, outcome in outcomes.items():
+    def add(
+        self,
+        combination: int,
+        outcomes: Mapping[str, Outcome],
+        reference: Result | None,
+        others: Mapping[str, Outcome],
+    ) -> None:
+        """Take in one combination. `others` are the reference's outcomes in further formulations."""
+        titled = {method_title(self._reference, name): outcome for name, outcome in others.items()}
+        for method, outcome in (*outcomes.items(), *titled.items()):
             if isinstance(outcome, Failure):
                 self.failures[method, outcome.status] += 1
                 self.first_failure.setdefault((method, outcome.status), (combination, outcome.cause))
-            else:
-                self._add_result(self.records[method], combination, outcome, reference)
+                continue
+            for warning in outcome.result.warnings:
+                if warning in self.warnings or len(self.warnings) < _MOST_WARNINGS:
+                    self.warnings.setdefault(warning, Counter())[method] += 1
+                else:
+                    self.other_warnings += 1
+            if method in outcomes:
+                against = reference_for(outcome, others) or reference
+                self._add_result(self.records[method], combination, outcome, against)
         true = [o.result for o in outcomes.values() if isinstance(o, Solved) and not o.flattened]
         for pair in filter(None, itertools.starmap(agreement, itertools.combinations(true, 2))):
             self.pairs[pair.first, pair.second] += 1
@@ -96,13 +115,13 @@ class Summary:
         record.seconds += result.seconds
         record.flattened |= solved.flattened
         self.conductors.update(result.conductors)
-        for warning in result.warnings:
-            if warning in self.warnings or len(self.warnings) < _MOST_WARNINGS:
-                self.warnings.setdefault(warning, Counter())[record.method] += 1
-            else:
-                self.other_warnings += 1
         if reference is None:
             return
+        record.formulations[result.formulation, reference.formulation] = None
+        if has_earth_admittance(result, reference):
+            record.shunt_error = max(
+                record.shunt_error or 0.0, float(matrix_error(result.Y, reference.Y).max())
+            )
         errors = impedance_error(result.Z, reference.Z)
         record.errors[combination] = largest = float(errors.max())
         if largest > record.worst[0]:

@@ -1,12 +1,14 @@
 """`earthline compare`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from ..compare import compare, progress_bar
-from ..method import DEFAULT_RTOL
+from ..compare import Comparison, ModeComparison, compare, compare_modes, progress_bar
+from ..errors import InputError
+from ..method import DEFAULT_RTOL, ModalMethod
+from ..registry import get_method
 from . import options
 from .common import load_at, tell, warn
 from .reports import presenter
@@ -22,7 +24,7 @@ def command(
         bool, typer.Option("--flatten", help="Run the formulas on flat ground of the top soil.")
     ] = False,
     fail_above: Annotated[
-        float | None, typer.Option(metavar="ERROR", help="Exit with 1 if an error of R or L is above this.")
+        float | None, typer.Option(metavar="ERROR", help="Exit with 1 if an error is above this.")
     ] = None,
     formulation: options.Formulation = None,
     format: options.DocumentFormats = None,
@@ -33,17 +35,20 @@ def command(
     """Run methods on cases, by default every method, and give each one's error against a reference."""
     present = presenter(cases, format, output, report, figures)
     loaded = [load_at(case, None, formulation) for case in cases]
+    judge = None if reference is None else get_method(reference)
+    comparison: Comparison | ModeComparison
     with progress_bar() as tally:
-        comparison = compare(
-            loaded,
-            methods or None,
-            reference=reference,
-            rtol=rtol,
-            reduce=reduce,
-            flatten=flatten,
-            tolerance=fail_above,
-            progress=tally,
-        )
+        shared: dict[str, Any] = {"rtol": rtol, "tolerance": fail_above, "progress": tally}
+        if not isinstance(judge, ModalMethod):
+            comparison = compare(
+                loaded, methods or None, reference=judge, reduce=reduce, flatten=flatten, **shared
+            )
+        elif reduce or flatten:
+            raise InputError(
+                f"{judge.name} judges the modes of the case as it is; leave out --reduce and --flatten"
+            )
+        else:
+            comparison = compare_modes(loaded, methods or None, reference=judge, **shared)
     present(comparison)
     if fail_above is None:
         return
@@ -53,5 +58,5 @@ def command(
     warn(
         f"{compared.name}: no method but the reference applies, so the limit tested nothing"
         for compared in comparison.cases
-        if len(compared.solved) == 1
+        if not any(entry.status == "ok" for entry in compared.entries)
     )

@@ -23,6 +23,10 @@ def command(
         list[str] | None,
         typer.Option("--frequency", "-f", help="For the built-in cases, in place of 50 Hz and 1 kHz."),
     ] = None,
+    formulation: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Only this one, in place of each that the method gives."),
+    ] = None,
 ) -> None:
     """Check your own method or surface kind, loaded by --plugin or installed. Exits 1 if a check fails."""
     loaded = [load(path) for path in cases or ()]
@@ -30,8 +34,17 @@ def command(
         if method is not None:
             frequencies = listed(frequency) or METHOD_FREQUENCIES
             reports = [
-                check_method(method, loaded, tolerance=tolerance, frequencies=frequencies, progress=report)
+                check_method(
+                    method,
+                    loaded,
+                    tolerance=tolerance,
+                    frequencies=frequencies,
+                    formulation=formulation,
+                    progress=report,
+                )
             ]
+        elif formulation is not None:
+            raise InputError("--formulation is for the check of a method; name one with --method")
         elif loaded and all(case.ground for case in loaded):
             reports = [check_surface(case.ground.surface, progress=report) for case in loaded if case.ground]
         else:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from ..compare import Comparison, Convergence, progress_bar
+from ..compare import Comparison, Convergence, ModeComparison, progress_bar
 from ..errors import InputError
 from .common import check_output, emit, warn
 from .options import DocumentFormat, FigureFormat, format_for
@@ -16,7 +16,7 @@ def presenter(
     output: Path | None,
     report: Path | None,
     figures: FigureFormat | None,
-) -> Callable[[Comparison | Convergence], None]:
+) -> Callable[[Comparison | ModeComparison | Convergence], None]:
     """Check the outputs before any work. The function returned prints an outcome, and writes its report."""
     if figures and report is None:
         raise InputError("--figures saves the figures of a report; give --report too")
@@ -26,7 +26,7 @@ def presenter(
     check_output(report, cases, "--report")
     chosen = format or format_for(output, DocumentFormat)
 
-    def present(outcome: Comparison | Convergence) -> None:
+    def present(outcome: Comparison | ModeComparison | Convergence) -> None:
         writers = {
             DocumentFormat.table: outcome.__str__,
             DocumentFormat.json: lambda: json.dumps(outcome.to_dict()),

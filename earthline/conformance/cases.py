@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..case import Case
@@ -26,6 +27,17 @@ def probe_cases(frequencies: Sequence[float | str]) -> list[Case]:
         Case.from_dict({"frequencies": list(frequencies), **keys}, name=name)
         for name, keys in (*_metal_features(), *(pair for kind in _KINDS for pair in _features(kind)))
     ]
+
+
+def in_formulations(cases: Sequence[Case], own: Sequence[str], only: str | None) -> Iterator[Case]:
+    """Each case in each of a method's `own` formulations, or in `only`. One that names its own keeps it."""
+    for case in cases:
+        if case.ground is None or (case.formulation and only is None):
+            yield case
+            continue
+        # The method's first is what it gives for a case that names none.
+        for name in [only] if only is not None else [None, *own[1:]]:
+            yield replace(case.with_formulation(name), name=f"{case.name} in {name}") if name else case
 
 
 def _features(kind: str) -> list[tuple[str, _Keys]]:

@@ -12,15 +12,17 @@ import numpy as np
 from ..accuracy import impedance_error, matrix_error
 from ..arrays import ComplexArray
 from ..case import Case
-from ..errors import InputError
-from ..method import Method, Progress
+from ..errors import InputError, UnsupportedError
+from ..lines.telegrapher import ModalDecomposition
+from ..method import Method, ModalMethod, Progress
+from ..model.formulation import EQUIPOTENTIAL, FORMULATIONS
 from ..model.ground import Ground, Layer
 from ..model.soil import Soil
 from ..model.surface import Surface, check_corners
 from ..registry import get_method, methods
 from ..result import Result
-from ..solving import build_problem, checked, solve_quietly
-from .cases import probe_cases
+from ..solving import build_problem, checked, refusal, solve_quietly
+from .cases import in_formulations, probe_cases
 
 METHOD_TOLERANCE = 0.05
 """Good closed forms stay within this of the truth at `METHOD_FREQUENCIES`."""
@@ -76,22 +78,29 @@ def check_method(
     *,
     tolerance: float = METHOD_TOLERANCE,
     frequencies: Sequence[float | str] = METHOD_FREQUENCIES,
+    formulation: str | None = None,
     progress: Progress | None = None,
 ) -> Conformance:
     """Try a method on built-in cases at `frequencies` (50 Hz and 1 kHz), and on any `cases` of your own.
 
     It may refuse a case. One that it takes must come out reciprocal, passive, analytic in s, and within
     the relative `tolerance` (0.05 by default) of the best built-in method, with any error estimate honest.
+    It is tried in each of its `formulations`, or only in `formulation` if that is given.
     """
     solver = get_method(method)
+    if isinstance(solver, ModalMethod):
+        raise UnsupportedError(f"{solver.name} gives no Z and Y to check")
     if not 0 < tolerance < 1:
         raise InputError(f"tolerance: must lie between 0 and 1, not {tolerance!r}")
+    subject = f"the method {getattr(solver, 'name', solver)!r}"
     checks, refused, taken = [_run("describes itself", partial(_described, solver))], [], 0
-    for case in (*probe_cases(frequencies), *cases):
+    if not _has_formulations(solver):
+        return Conformance(subject, tuple(checks))
+    for case in in_formulations([*probe_cases(frequencies), *cases], solver.formulations, formulation):
         if progress:
             progress(f"checking {case.name}")
         try:
-            reason = solver.refusal(case)
+            reason = refusal(solver, case)
             _require(reason is None or (isinstance(reason, str) and bool(reason)), f"it returns {reason!r}")
         except Exception as fault:
             checks.append(Check(f"{case.name}: refusal is None or a reason in words", _words(fault)))
@@ -103,7 +112,7 @@ def check_method(
             checks += _method_checks(solver, case, tolerance)
     if not taken:
         checks.append(Check("takes a case", "it takes none of the built-in cases; give one of your own"))
-    return Conformance(f"the method {getattr(solver, 'name', solver)!r}", tuple(checks), tuple(refused))
+    return Conformance(subject, tuple(checks), tuple(refused))
 
 
 def check_surface(surface: Surface, *, progress: Progress | None = None) -> Conformance:
@@ -150,6 +159,12 @@ def _described(method: Method) -> None:
     for attribute in ("name", "citation", "assumptions"):
         text = getattr(method, attribute, None)
         _require(isinstance(text, str) and text.strip(), f"{attribute} is missing or empty")
+    _require(_has_formulations(method), f"formulations must be a tuple of some of {', '.join(FORMULATIONS)}")
+
+
+def _has_formulations(method: Method) -> bool:
+    given = method.formulations
+    return isinstance(given, tuple | list) and bool(given) and all(name in FORMULATIONS for name in given)
 
 
 def _method_checks(method: Method, case: Case, tolerance: float) -> Iterator[Check]:
@@ -164,6 +179,14 @@ def _method_checks(method: Method, case: Case, tolerance: float) -> Iterator[Che
 
 
 def _physical(result: Result) -> None:
+    if result.formulation != EQUIPOTENTIAL:
+        # The earth's G may be negative, and only one meaning of voltage keeps Z and Y symmetric.
+        _require(
+            result.formulation != "potential" or result.asymmetry.max() <= _SLACK, "Z or Y is not symmetric"
+        )
+        gamma = ModalDecomposition.of(result.Z, result.Y).gamma
+        _require((gamma.real >= -_SLACK * np.abs(gamma)).all(), "a wave grows along the line")
+        return
     for symbol in "RLC":
         matrices = getattr(result, symbol)
         _require(
@@ -191,11 +214,12 @@ def _analytic(method: Method, case: Case) -> None:
 
 def _accurate(result: Result, case: Case, tolerance: float) -> None:
     others = (m for m in methods() if m.backend != "user" and m.name != result.method)
-    judge = next((other for other in others if other.refusal(case) is None), None)
+    case = case.with_formulation(result.formulation) if case.ground else case
+    judge = next((other for other in others if refusal(other, case) is None), None)
     if judge is None:
         raise _Unmet("no built-in method takes this case, so there is nothing to compare with")
     truth = solve_quietly(case, judge, rtol=min(_RTOL, tolerance / 3))
-    for symbol in "RLC":
+    for symbol in "RLY" if case.earth_admittance else "RLC":
         errors = matrix_error(getattr(result, symbol), getattr(truth, symbol))
         hertz = result.frequency[errors.argmax()]
         _require(

@@ -20,7 +20,7 @@ PUBLIC = {
     "earthline.cli": "main run",
     "earthline.compare": """Agreement CaseComparison Comparison Convergence Entry Report Study StudyResults
         Table Verification canonical_cases compare convergence flat_stand_in load_study progress_bar
-        run_study verify""",
+        run_study verify ModeComparison compare_modes""",
     "earthline.conformance": "Check Conformance check_method check_surface",
     "earthline.constants": "EPS0 MU0",
     "earthline.fem": "FEM",
