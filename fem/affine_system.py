@@ -6,12 +6,13 @@ Complex scaling gives a matrix an imaginary part, which is a term of its own.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array, ComplexArray, RealArray
+from ..arrays import Array, ComplexArray, IndexArray, RealArray
 from .assembly import factor
 
 
@@ -20,8 +21,8 @@ class AffineSystem(ABC):
 
     sources: RealArray
 
-    def __init__(self, matrices: list[sparse.csr_array], indefinite: Collection[int] = ()) -> None:
-        """From K and each M_k. The terms k that are `indefinite` take no part in `energy_weights`."""
+    def __init__(self, matrices: list[sparse.csr_array]) -> None:
+        """From K and each M_k."""
         self._scaled = [k for k, m in enumerate(matrices) if np.iscomplexobj(m) and m.data.imag.any()]
         imaginary = [matrices[k].imag for k in self._scaled]
         if np.iscomplexobj(matrices[0]):
@@ -30,9 +31,6 @@ class AffineSystem(ABC):
                 part.eliminate_zeros()
         self.stiffness, self._masses = matrices[0], matrices[1:] + imaginary
         self.size: int = self.stiffness.shape[0]
-        self._definite = np.array(
-            [k < len(matrices) - 1 and k not in indefinite for k in range(self.term_count)]
-        )
 
     @property
     def term_count(self) -> int:
@@ -52,17 +50,39 @@ class AffineSystem(ABC):
     def energy_weights(self, s: ComplexArray) -> RealArray:
         """Real c_k that make the matrix positive definite, and of the size that it has in this band."""
         ends = self.coefficients(s[[0, -1]])
-        return np.asarray(np.sqrt(np.abs(ends[0] * ends[1])) * self._definite)
+        real = np.arange(self.term_count) < self.term_count - len(self._scaled)
+        return np.asarray(np.sqrt(np.abs(ends[0] * ends[1])) * real)
 
     def mass(self, term: int, vectors: Array) -> Array:
         """M_k times the vectors."""
         return np.asarray(self._masses[term] @ vectors)
 
-    def matrix(self, coefficients: Array) -> Array:
+    def matrix(self, coefficients: Array) -> sparse.csr_array:
         """The sparse part of K + Σ c_k M_k."""
-        terms = (weight * mass for weight, mass in zip(coefficients, self._masses, strict=True) if weight)
-        matrix: Array = sum(terms, self.stiffness)
-        return matrix
+        if self.term_count < 3:
+            terms = (weight * mass for weight, mass in zip(coefficients, self._masses, strict=True))
+            return sum(terms, self.stiffness)
+        pattern, entries = self._entries
+        values = entries @ np.append(1, coefficients)
+        return sparse.csr_array((values, pattern.indices, pattern.indptr), pattern.shape)
+
+    @cached_property
+    def _entries(self) -> tuple[sparse.csr_array, sparse.csc_array]:
+        """The pattern of the sum, and its entries as [entry, matrix]: quicker than many sums of matrices."""
+        matrices = [self.stiffness, *self._masses]
+        pattern = sum((matrix.astype(bool) for matrix in matrices[1:]), matrices[0].astype(bool))
+        pattern.sort_indices()
+
+        def keys(matrix: sparse.csr_array) -> IndexArray:
+            return np.asarray(np.arange(self.size).repeat(np.diff(matrix.indptr)) * self.size + matrix.indices)
+
+        known = keys(pattern)
+        for matrix in matrices:
+            matrix.eliminate_zeros()
+        places = np.concatenate([np.searchsorted(known, keys(matrix)) for matrix in matrices])
+        starts = np.cumsum([0, *(matrix.nnz for matrix in matrices)])
+        values = np.concatenate([matrix.data for matrix in matrices])
+        return pattern, sparse.csc_array((values, places, starts), (len(known), len(matrices)))
 
     def operator(self, coefficients: Array) -> Callable[[Array], Array]:
         """Multiplies by K + Σ c_k M_k."""

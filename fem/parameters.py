@@ -84,6 +84,10 @@ DERIVATIVES = 2
 """Fitted: the derivatives taken from each full solve over dispersive soil, for the least time."""
 BAND_DECADES = 2.05
 """Fitted: the band that one mesh of the potentials serves in the least time."""
+TAYLOR_TERMS = 6
+"""Fitted: the terms of the potentials' series at each full solve, for the least time."""
+HALVING_SHARE = 0.05
+"""Derived: halving a stretch divides the error of that interpolation by up to 4,000, and by 20 in a wave."""
 MODEL_SHARE = 0.05
 """Derived: of the tolerance, so that the model's error neither matters nor hides the step between orders."""
 
@@ -137,7 +141,7 @@ class Fineness:
     @property
     def wave_radians(self) -> float:
         """The phase of a travelling wave across a cell."""
-        return 6 * self.growth
+        return 3.3 * self.growth
 
     @property
     def spent_nepers(self) -> float:

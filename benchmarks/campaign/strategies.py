@@ -12,10 +12,13 @@ from hypothesis import strategies as st
 
 import earthline
 from earthline.adaptive_method import displacement_ratio
+from earthline.model.formulation import FORMULATIONS
 
 from .awkward_cases import AwkwardDraw
 from .random_cases import Keys, RandomDraw
 from .symmetries import shifted
+
+FIRST_WIDEBAND = 10_000
 
 
 class _Numbers:
@@ -47,20 +50,38 @@ class _Numbers:
 
 
 @st.composite
-def cross_sections(draw: st.DrawFn, awkward: bool) -> Keys:
-    """The keys of a valid case within the methods' range."""
+def cross_sections(draw: st.DrawFn, awkward: bool, wideband: bool = False) -> Keys:
+    """The keys of a valid case within the methods' range. A `wideband` one names a formulation."""
     if awkward:
         keys = AwkwardDraw(lambda options: options[draw(st.integers(0, len(options) - 1))]).case()
         keys = shifted(keys, draw(st.sampled_from([0, 0, 0, 431200, 1e6])))
     else:
         keys = RandomDraw(_Numbers(draw)).case()
+    if wideband:
+        keys = _wideband(keys, _Numbers(draw))
     try:
         case = earthline.Case.from_dict(keys)
     except earthline.InputError:
         reject()
-    if displacement_ratio(case, 2j * np.pi * np.array(case.frequencies)) > 10:
+    if displacement_ratio(case, 2j * np.pi * np.array(case.frequencies)) > (100 if wideband else 10):
         reject()
     return keys
+
+
+def _wideband(keys: Keys, numbers: _Numbers) -> Keys:
+    """The case with a formulation, a frequency up to 10 MHz, and a permittivity in many soils."""
+    if "ground" not in keys or not keys["ground"]["layer"][0]["resistivity"]:
+        reject()
+    ground = keys["ground"] | {"formulation": numbers.choice(FORMULATIONS[1:])}
+    for part in ("layer", "body"):
+        soils = [soil | {"permittivity": numbers.choice([None, 4, 10, 20, 80])} for soil in ground.get(part, ())]
+        ground[part] = [
+            {key: value for key, value in soil.items() if key != "permittivity" or (value and "model" not in soil)}
+            for soil in soils
+        ]
+    top = numbers.choice([1e3, 1e4, 1e5, 3e5, 1e6, 1e6, 3e6, 1e7])
+    others = [hertz for hertz in keys["frequencies"][: numbers.choice([0, 0, 1, 6])] if hertz != top]
+    return keys | {"ground": ground, "frequencies": [*others, top]}
 
 
 class _Found(Exception):
@@ -80,7 +101,7 @@ def _search(number: int, test: Callable[[Keys], bool], phases: Sequence[Phase]) 
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    @given(cross_sections(awkward=number % 2 == 0))
+    @given(cross_sections(awkward=number % 2 == 0, wideband=number >= FIRST_WIDEBAND))
     def run(keys: Keys) -> None:
         if test(keys):
             found.append(keys)
@@ -93,7 +114,7 @@ def _search(number: int, test: Callable[[Keys], bool], phases: Sequence[Phase]) 
 
 
 def drawn(number: int) -> Keys:
-    """The case of this number: awkward if it is even, and random if odd.
+    """The case of this number: awkward if it is even, random if odd, and wideband from `FIRST_WIDEBAND` on.
 
     Hypothesis tries the plainest case first, so it is the second one of that seed.
     """

@@ -40,7 +40,9 @@ def mirrored(keys: Keys) -> Keys | None:
 
 
 def scaled(keys: Keys, factor: float = 3.0) -> Keys | None:
-    """Lengths times k and conductivities over k². A soil's permittivity cannot follow."""
+    """Lengths times k and conductivities over k². The speed of light cannot follow."""
+    if "formulation" in keys.get("ground", {}):
+        return None
     if any("model" in table or {"permittivity", "resistivity"} <= set(table) for table in _tables(keys)):
         return None
     keys = _along_x(keys, factor, 0)

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import ComplexArray
+from ...arrays import ComplexArray, IndexArray
 from ...earth_admittance import EarthAdmittance, PotentialCoefficients
 from ...method import Problem
 from ..memory import first_order, may_rise
@@ -55,11 +55,11 @@ def by_bands(
 def solve_at_order(
     problem: Problem, system: PotentialSystem, impedance: ComplexArray, tolerance: float
 ) -> PotentialSweep:
-    """The sweep, with a reduced model that meets `tolerance` in Y and in ΔP's share of this Z."""
+    """The sweep, whose interpolation meets `tolerance` in Y and in ΔP's share of this Z."""
 
-    def distance(index: int, guess: PotentialCoefficients, found: PotentialCoefficients) -> float:
-        one = replace(problem, s=problem.s[[index]])
-        return EarthAdmittance(found, guess, np.zeros(1)).error(one, impedance[[index]])
+    def distance(indices: IndexArray, guess: PotentialCoefficients, found: PotentialCoefficients) -> float:
+        some = replace(problem, s=problem.s[indices])
+        return EarthAdmittance(found, guess, np.zeros(len(indices))).error(some, impedance[indices])
 
     return sweep_potentials(system, problem.s, tolerance, distance)
 

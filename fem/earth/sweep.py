@@ -1,28 +1,34 @@
-"""P and ΔP over a band, by full solves or by model-order reduction."""
+"""P and ΔP over a band, by Hermite interpolation in ln s between full solves.
+
+One factorisation gives Taylor's series of the fields: with the matrix Σ A_j τ^j, A_0 x_k = −Σ A_j x_(k−j).
+Galerkin's projection would not serve, since the energies of φ and a do not cancel in a small basis.
+"""
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import polynomial
+from scipy.special import comb
 
 from ...accuracy import matrix_error
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...earth_admittance import PotentialCoefficients
-from ...invariants import ROUND_OFF, InvariantError, require, require_symmetric
-from ..parameters import DERIVATIVES, FACTOR_BYTES, MEMORY, ROUND_OFF_ULPS
-from ..reduced_basis import ReducedBasis
+from ...invariants import ROUND_OFF, require, require_symmetric
+from ..parameters import HALVING_SHARE, ROUND_OFF_ULPS, TAYLOR_TERMS
 from .system import PotentialSystem
 
-Distance = Callable[[int, PotentialCoefficients, PotentialCoefficients], float]
-"""The least tolerance that two answers at one index of s meet, if one is true."""
+Distance = Callable[[IndexArray, PotentialCoefficients, PotentialCoefficients], float]
+"""The least tolerance that two answers at these indices of s meet, if the second is true."""
+
+_STENCIL = 0.3 * np.cos(np.linspace(0, np.pi, 2 * TAYLOR_TERMS))
 
 
 @dataclass(frozen=True, eq=False)
 class PotentialSweep:
-    """The coefficients at each s, and their relative error by reduction and round-off."""
+    """The coefficients at each s, and their relative error by interpolation and round-off."""
 
     coefficients: PotentialCoefficients
     model_error: RealArray
@@ -31,50 +37,62 @@ class PotentialSweep:
 def sweep_potentials(
     system: PotentialSystem, s: ComplexArray, tolerance: float, distance: Distance
 ) -> PotentialSweep:
-    """Solve at every s."""
-    rows = system.sources.shape[1]
-    readings, errors = np.empty((len(s), 4 * rows, rows), dtype=complex), np.empty(len(s))
-    # A band of few frequencies is solved in full, and so is one whose basis would not fit.
-    snapshot = 16 * (1 + DERIVATIVES) * rows * system.size
-    most_snapshots = (MEMORY - 3 * FACTOR_BYTES * system.size) / (3 * snapshot)
+    """Bisect the band, whose s rise in size, until a further full solve changes too little between them."""
+    rows, logs = system.sources.shape[1], np.log(s)
+    readings, errors = np.empty((len(s), 4 * rows, rows), dtype=complex), np.zeros(len(s))
+    # With many conductors, a term of the series costs as much as a full solve.
+    few = len(s) <= 3 + rows // 2
+    series: dict[int, ComplexArray] = {}
+    round_off = np.zeros(len(s))
 
-    def solve_band(band: IndexArray) -> None:
-        if len(band) > 4 + rows // 3 and most_snapshots >= 5:
-            if 12 > most_snapshots < len(band):
-                for half in np.array_split(band, 2):
-                    solve_band(half)
-                return
-            # Round-off in very flat cells can spoil the basis. Full solves face the same checks.
-            with contextlib.suppress(InvariantError):
-                readings[band], errors[band] = _by_snapshots(
-                    system, s[band], tolerance, lambda k, guess, found: distance(band[k], guess, found)
-                )
-                return
-        for index in band:
-            coefficients = system.coefficients(s[[index]])[0]
-            fields = system.solver(coefficients)(system.sources)
-            readings[index], errors[index] = (
-                system.probe(fields),
-                check_potentials(system, coefficients, fields),
-            )
+    def solve(index: int) -> None:
+        series[index], round_off[index] = _taylor_series(system, s[index], 1 if few else TAYLOR_TERMS)
+        readings[index], errors[index] = series[index][0], 0
 
-    solve_band(np.argsort(np.abs(s), kind="stable"))
-    return PotentialSweep(system.potential_coefficients(s, readings), errors)
+    def interpolate(low: int, high: int) -> None:
+        readings[low + 1 : high] = _hermite(logs[low : high + 1], series[low], series[high])
+
+    for index in range(len(s)) if few else (0, len(s) - 1):
+        solve(index)
+    stretches = [] if few else [(0, len(s) - 1)]
+    for low, high in stretches:
+        if len(within := np.arange(low + 1, high)):
+            middle = int(within[np.abs(logs[within] - (logs[low] + logs[high]) / 2).argmin()])
+            interpolate(low, high)
+            guess = system.potential_coefficients(s[within], readings[within])
+            solve(middle)
+            interpolate(low, middle)
+            interpolate(middle, high)
+            miss = distance(within, guess, system.potential_coefficients(s[within], readings[within]))
+            halved = np.abs(logs[[low, high]] - logs[middle]).max() < 0.7 * abs(logs[high] - logs[low])
+            errors[within[within != middle]] = miss = miss * (HALVING_SHARE if halved and system.analytic else 1)
+            if not (miss <= tolerance and halved):
+                stretches += [(low, middle), (middle, high)]
+    return PotentialSweep(system.potential_coefficients(s, readings), errors + round_off.max())
 
 
-def _by_snapshots(
-    system: PotentialSystem, s: ComplexArray, tolerance: float, distance: Distance
-) -> tuple[ComplexArray, RealArray]:
-    coefficients, model = system.coefficients(s), ReducedBasis(system, s)
+def _taylor_series(system: PotentialSystem, s: complex, terms: int) -> tuple[ComplexArray, float]:
+    """The probe's values as [power of ln s, value, row], and the error that round-off may have left."""
+    coefficients = system.coefficients(np.array([s]))[0]
+    solve = system.solver(coefficients)
+    fields = [solve(system.sources)]
+    rates = polynomial.polyfit(_STENCIL, system.coefficients(s * np.exp(_STENCIL)), len(_STENCIL) - 1)
+    for power in range(1, terms):
+        weights = rates[power:0:-1].T
+        fields.append(-solve(sum(system.mass(k, np.tensordot(w, fields, 1)) for k, w in enumerate(weights))))
+    return np.array([system.probe(field) for field in fields]), check_potentials(system, coefficients, fields[0])
 
-    def answer(index: int) -> PotentialCoefficients:
-        return system.potential_coefficients(s[[index]], model.readings(system.probe, coefficients[[index]]))
 
-    errors = model.bisect(s, tolerance, answer, distance)
-    round_off = max(
-        check_potentials(system, coefficients[k], model.potentials(coefficients[k])) for k in (0, -1)
-    )
-    return model.readings(system.probe, coefficients), errors + round_off
+def _hermite(logs: ComplexArray, first: ComplexArray, last: ComplexArray) -> ComplexArray:
+    """The values at all but the two ends, of the polynomial that has these Taylor series there."""
+    half = (logs[-1] - logs[0]) / 2
+    if not half:
+        return np.repeat(first[:1], len(logs) - 2, axis=0)
+    orders, powers = np.arange(len(first))[:, None], np.arange(2 * len(first))
+    conditions = np.vstack([comb(powers, orders) * end ** (powers - orders) for end in (-1.0, 1.0)])
+    given = np.concatenate([end * half ** orders[:, :, None] for end in (first, last)])
+    places = (logs[1:-1, None] - logs[0]) / half - 1
+    return np.tensordot(places**powers @ np.linalg.inv(conditions), given, 1)
 
 
 def check_potentials(system: PotentialSystem, coefficients: ComplexArray, fields: ComplexArray) -> float:

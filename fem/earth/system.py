@@ -66,7 +66,9 @@ class PotentialSystem(AffineSystem):
             coupling = phi.T @ (space.flux(own, 0) @ a[0] + space.flux(own, 1) @ a[1])
             matrices += [on(space.stiffness(own), phi), on(mass, phi), on(mass, *a)]
             matrices.append(sparse.csr_array(coupling + coupling.T))
-        super().__init__(matrices, indefinite=range(3, 4 * len(self._soils), 4))
+        super().__init__(matrices)
+        self.analytic = all(soil.law is None or soil.law.causal for soil in self._soils)
+        """Whether the matrix is a smooth function of s, as it is not for a measured soil."""
 
         self.sources = np.eye(self.size, len(case.rows))
         self._readouts = sparse.csr_array((3 * len(case.rows), self.size))
@@ -101,10 +103,10 @@ def _scalar_modes(space: Space, domain: Domain) -> sparse.csc_array:
     regions = space.triangles.regions
     free = np.ones(space.size, dtype=bool)
     free[space.boundary_dofs()] = False
-    constants = sparse.lil_array((len(domain.case.rows), space.size))
-    for row, conductor in enumerate(domain.case.rows):
+    constants = []
+    for conductor in domain.case.rows:
         modes = space.cell_dofs[regions == domain.metal_region(conductor)]
         free[modes] = False
         # A constant needs only the vertex modes.
-        constants[row, np.unique(modes[:, :3])] = 1
-    return sparse.hstack([constants.T, sparse.eye_array(space.size, format="csc")[:, free]], "csc")
+        constants.append(sparse.csc_array(np.isin(np.arange(space.size), modes[:, :3])[:, None] * 1.0))
+    return sparse.hstack([*constants, sparse.eye_array(space.size, format="csc")[:, free]], "csc")
