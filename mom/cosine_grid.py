@@ -10,16 +10,18 @@ import scipy.linalg
 import shapely
 
 from ..adaptive_method import integer_setting, range_warnings
-from ..arrays import ComplexArray
+from ..arrays import Array, ComplexArray
 from ..constants import MU0
 from ..errors import UnsupportedError
 from ..method import CellMap, Problem, Solution
 from ..model import geometry
 from ..model.conductor import Conductor, Metal
 from .kernels.point import mean_log_at
+from .kernels.scaled import fill_scaled
 from .mesh.cells import Cells
 from .mesh.domain import KERNEL_UNIT, Domain, Part
 from .mesh.patches import subdivide
+from .mesh.waves import mirrored
 from .parameters import COSINE_SOIL_RTOL, LEAST_DIVISIONS, MOST_RECTANGLES
 from .postprocess import Piece, cell_map
 from .series.adaptivity import starting_patches
@@ -57,20 +59,23 @@ class Collocation:
 
     impedance: ComplexArray
     pieces: list[Piece]
-
-    @property
-    def unknowns(self) -> int:
-        return sum(len(corners) for _, corners, _ in self.pieces)
+    unknowns: int
 
 
 def collocate(problem: Problem, s: complex) -> Collocation:
     """Eqs 14 to 17.
 
-    The paper gives no rule for the soil, so its cells are those that `mom` would choose.
+    The paper gives no rule for the soil, so its cells are those that `mom` would choose. Those that
+    it scales are averaged over, as there.
     """
+    if mirrored(problem.case, np.array([s])).any():
+        upper = collocate(problem, s.conjugate())
+        return Collocation(
+            upper.impedance.conj(), [(*piece[:2], piece[2].conj()) for piece in upper.pieces], upper.unknowns
+        )
     least, level = integer_setting(problem, "divisions", 500), integer_setting(problem, "level", 3) or 1
     one = np.array([s])
-    domain = Domain(replace(problem, s=one), discs_in_soil=False)
+    domain = Domain(replace(problem, s=one), discs_in_soil=False, shown=True)
     count = len(problem.case.conductors)
     groups: list[tuple[Part, Cells]] = []
     for terminal, conductor in enumerate(problem.case.conductors):
@@ -90,11 +95,14 @@ def collocate(problem: Problem, s: complex) -> Collocation:
     owners = np.repeat(np.arange(len(groups)), [len(cells) for _, cells in groups])
     matrix = np.empty((len(cells), len(cells)), dtype=complex)
     for start in range(0, len(cells), 256):
-        matrix[start : start + 256] = math.log(domain.extent) - mean_log_at(
-            cells.centres[start : start + 256], cells
-        )
+        matrix[start : start + 256] = mean_log_at(cells.centres[start : start + 256], cells)
+    areas: Array = cells.areas
+    if domain.scaling:
+        fill_scaled(matrix, cells, domain.scaling)
+        areas = areas * domain.scaling.stretches(cells)
+    np.subtract(math.log(domain.extent), matrix, out=matrix)
     matrix.flat[:: len(cells) + 1] += 1 / (
-        np.array([part.rate(one)[0] for part, _ in groups])[owners] * cells.areas
+        np.array([part.rate(one)[0] for part, _ in groups])[owners] * areas
     )
     terminals = np.eye(len(domain.currents))[np.array([part.terminal for part, _ in groups])[owners]]
     factors = scipy.linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
@@ -102,8 +110,11 @@ def collocate(problem: Problem, s: complex) -> Collocation:
     drops = np.linalg.solve(terminals.T @ answers, domain.currents)
     impedance = s * KERNEL_UNIT * domain.currents.T @ drops
     density = answers @ drops / cells.areas[:, None]
-    pieces = [(part.name, own.corners, density[owners == k]) for k, (part, own) in enumerate(groups)]
-    return Collocation((impedance + impedance.T) / 2, pieces)
+    shown = np.where(domain.real(cells), owners, -1)
+    pieces = [
+        (part.name, cells.corners[shown == k], density[shown == k]) for k, (part, _) in enumerate(groups)
+    ]
+    return Collocation((impedance + impedance.T) / 2, pieces, len(cells))
 
 
 def _rectangles(conductor: Conductor, omega: float, least: int, level: int) -> Cells:

@@ -73,26 +73,58 @@ RING_STEP = 0.2
 FINEST_RING = 0.7
 """Fitted against Bessel functions: the depth, in skin depths, within which rings are evenly spaced."""
 
-# The absorbing layer, fitted against the Sommerfeld integral
+# Waves
 
 PHASE_OVER_DECAY = 2.6
 """Fitted: above this ratio of a wavenumber's parts, a wave outruns cells that are graded for a skin."""
-ABSORBER_RADIANS = 18
-"""Fitted: the depth over which the added loss rises, slowly enough to reflect under 5e-5."""
-PATCH_RADIANS = 1.8
-"""Fitted: the phase across a patch at which three levels still extrapolate."""
-SPENT_NEPERS = 2.3
-"""Derived: beyond this decay one way, a reflection returns a hundred times weaker, and patches may grow."""
+SMALL_BODY = 3.0
+"""Derived: in radians round its rim. A smaller body is under a radian across, and holds no wave."""
+BOX_HEIGHTS = 1.5
+"""Fitted: how far the box reaches to each side of an overhead conductor, over its height."""
+UNSEEN_NEPERS = 8.0
+"""Derived: the echo of an interface behind so much loss is 1e-7, so the box need not reach it."""
+SCALED_DEPTH = 300
+"""Derived: replaces `GROUND_DEPTH`, as a grazing wave dies slowly. Its echo goes as the inverse cube."""
+SHOWN_STEPS = 4
+"""Derived: about a wavelength, which a map of the current shows beneath and beside the conductors."""
+WAVE_LEVELS = 4
+"""Derived: for a wave's phase a fourth level gains as much as four times the patches would."""
+PATCH_RADIANS = 1.5
+"""Derived: the lattice's step. At an interface the last term of four levels is then 2e-5."""
+LARGEST_PATCH_RADIANS = 2.2
+"""Derived: the step at a loose tolerance, with which level 1 still has three cells to a wavelength."""
+LATTICE_MARGIN = 0.3
+"""Fitted: the thinnest part, in steps, that a cut along the lattice may leave."""
+COARSEST_ROW = 3.3
+"""Derived: in steps. In a thicker row, level 2 has too few cells for a wave to pass."""
+STRONG_WAVE = 1e-2
+"""Fitted: the share of the line's power below which rows may be thicker than a step."""
+FAINT_WAVE = 1e-5
+"""Derived: a tenth of the default tolerance. A wave with less of the power is left to the indicators."""
+FIELD_NEPERS = 10.0
+"""Derived: a wave that has lost so much is under `FIELD_FLOOR`, and need not be followed to a point."""
+WAVE_TRIES = ((1, MOST_CELLS // 20), (2, MOST_CELLS // 17), (2, MOST_CELLS // 9))
+"""Derived: factors on the first patches' size, and how many of them leave room for four levels, or three."""
+WAVE_SHARE = 0.3
+"""Fitted with the next four, against the Sommerfeld integral: the weight of a small patch's indicator."""
+WAVE_ONSET = 0.3
+"""Fitted: in radians. What varies in a longer patch is mostly the wave, which the levels mend."""
+WAVE_LIMIT = 5.0
+"""Fitted: in radians. Four levels cannot follow a wave through a longer patch."""
+ECHO_WEIGHT = 3.0
+"""Fitted: the weight of such a patch if it is a row of the box, since it reflects all that reaches it."""
+SCALED_SHARE = 0.4
+"""Fitted: its weight along a scaled axis, where the wave dies within it."""
+COLUMN_SHARE = 0.1
+"""Fitted: of the threshold, above which a patch is cut across along with the rest of its column."""
+WAVE_THRESHOLD = 10.0
+"""Fitted: the factor on `FIRST_THRESHOLD` where there are four levels."""
+WAVE_FORECAST = 0.008
+"""Fitted: the estimate that four levels will give, over the sum of the indicators at level 2."""
+WAVE_ZONE_DECADES = 1.05
+"""Fitted: the band of waves that one factorisation preconditions in the least time."""
 WIDEST_BAND = 1.5
-"""Fitted: the ratio of frequencies that one absorbing layer and one set of cells can serve."""
-REFLECTION_BOUND = 1.5e-4
-"""Fitted: what the layer and the coarse cells beyond the wave reflect at most, at a coarseness of 1."""
-WAVE_COARSENESS: tuple[float, ...] = (0.8, 1, 1.25, 1.6, 2, 3, 5)
-"""Derived: factors on `PATCH_RADIANS`, of which the first within the budget is used."""
-REFLECTION_POWER = 6
-"""Derived: three levels leave the sixth power of a patch's size."""
-LARGEST_REFLECTION = 0.1
-"""Fitted: the error of Z where no patch follows the wave at all."""
+"""Fitted: the ratio of frequencies within which halving a band of waves would save no patches."""
 
 # Adaptive refinement
 
@@ -126,7 +158,7 @@ TRUNCATION = 2e-6
 MINOR_SHARE = 0.01
 """Derived: of the tolerance, for the reduced-order model and for the harmonics, so that neither matters."""
 MODEL_GAIN = 4
-"""Derived: the weights of three levels sum to 3.1 in size, and carry the model's error with them."""
+"""Derived: the weights of three levels sum to 3.1 in size, and carry the model's error. Four, twice that."""
 
 # The panels of charge
 

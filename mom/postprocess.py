@@ -30,14 +30,12 @@ def cell_map(pieces: Sequence[Piece]) -> CellMap:
 
 
 def solved_pieces(system: System, solved: Sweep, s: ComplexArray) -> list[Piece]:
-    """The trapezoids, and the rings cut into sectors, at the first frequency."""
+    """The trapezoids, and the rings cut into sectors, at the first frequency. Scaled cells are left out."""
     domain, cells, currents = system.domain, system.cells, solved.currents(0)
     count = len(cells)
     density = currents[:count] / cells.areas[:, None]
-    pieces = [
-        (a.name, cells.corners[system.owners == k], density[system.owners == k])
-        for k, a in enumerate(domain.areas)
-    ]
+    owners = np.where(domain.real(cells), system.owners, -1)
+    pieces = [(a.name, cells.corners[owners == k], density[owners == k]) for k, a in enumerate(domain.areas)]
     applied = system.kernel[count:] @ currents
     angles = np.linspace(0, 2 * np.pi, _SECTORS + 1)
     for source in system.multipoles.sources:

@@ -19,10 +19,12 @@ from ..method import CellMap, Estimate, Problem, Solution, UnitFields
 from ..model.local_frame import LocalFrame
 from ..reduction import Reduction
 from .mesh.domain import Domain
+from .mesh.waves import conjugated, mirrored
 from .parameters import FIELD_FLOOR, FIELD_SHARE, HIGHEST_LEVEL, MINOR_SHARE, MOST_CELLS
 from .postprocess import cell_map, in_soil, refuse_points_in_conductors, solved_pieces
-from .series.adaptivity import Converged, converge, starting_patches
+from .series.adaptivity import converge, starting_patches
 from .series.checks import check
+from .series.levels import Converged
 from .series.sweep import Sweep, sweep
 from .series.system import System
 from .shunt.capacitance import Shunt, shunt
@@ -55,7 +57,7 @@ def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFie
     def magnetic(system: System, solved: Sweep) -> ComplexArray:
         chunks = np.array_split(points, 1 + len(points) // 500)
         slopes = (system.gradients(chunk) / (2 * np.pi) for chunk in chunks)
-        field = np.hstack([np.stack([solved.read(g.imag), solved.read(-g.real)], axis=2) for g in slopes])
+        field = np.hstack([np.stack([solved.read(g[1]), solved.read(-g[0])], axis=2) for g in slopes])
         return np.asarray(field * reached[:, None, None])
 
     found, best = _solution(problem, lambda part: converge(part, frame, points[reached], magnetic), charges)
@@ -72,12 +74,14 @@ def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFie
 
 def cells(problem: Problem, frame: LocalFrame) -> CellMap:
     problem = replace(problem, s=problem.s[:1])
-    system, solved = _at_level(problem, integer_setting(problem, "level", HIGHEST_LEVEL) or 2)
+    system, solved = _at_level(problem, integer_setting(problem, "level", HIGHEST_LEVEL) or 2, shown=True)
     return cell_map(solved_pieces(system, solved, problem.s))
 
 
-def _at_level(problem: Problem, level: int) -> tuple[System, Sweep]:
-    domain = Domain(problem)
+def _at_level(problem: Problem, level: int, shown: bool = False) -> tuple[System, Sweep]:
+    below = mirrored(problem.case, problem.s)
+    problem = replace(problem, s=conjugated(problem.s, below))
+    domain = Domain(problem, shown=shown)
     patches = starting_patches(domain, problem)
     if (count := level**2 * len(patches)) > MOST_CELLS:
         raise UnsupportedError(
@@ -86,7 +90,8 @@ def _at_level(problem: Problem, level: int) -> tuple[System, Sweep]:
     system = System(domain, patches, problem.s, MINOR_SHARE * problem.rtol, level)
     solved = sweep(system, problem.s, 1e-8)
     check(system, patches, solved, problem.s)
-    return system, solved
+    impedance, weights = (conjugated(values, below) for values in (solved.impedance, solved.weights))
+    return system, replace(solved, impedance=impedance, weights=weights)
 
 
 def _solution(

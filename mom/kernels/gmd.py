@@ -17,7 +17,7 @@ from ..mesh.cells import Cells
 from ..parameters import FAR_CELLS, SERIES_ORDER
 from .rules import KINDS, Rule, rule, rule_kinds
 
-_TILE = (96, 384)
+TILE = (96, 384)
 _NEAR_CHUNK = 1024
 
 _HARMONIC = [sum(1 / k for k in range(1, n + 1)) for n in range(5)]
@@ -29,12 +29,12 @@ def mean_log_matrix(cells: Cells, size: int = 0) -> RealArray:
     matrix = np.zeros((max(count, size), max(count, size)))
     if not count:
         return matrix
-    factors = _series_factors(cells)
+    factors = series_factors(cells)
     near = [np.empty((0, 2), dtype=np.intp)]
-    for top in range(0, count, _TILE[0]):
-        rows = slice(top, min(top + _TILE[0], count))
-        for start in range(0, rows.stop, _TILE[1]):
-            columns = slice(start, min(start + _TILE[1], rows.stop))
+    for top in range(0, count, TILE[0]):
+        rows = slice(top, min(top + TILE[0], count))
+        for start in range(0, rows.stop, TILE[1]):
+            columns = slice(start, min(start + TILE[1], rows.stop))
             offsets = cells.centres[rows, None] - cells.centres[columns]
             squares = offsets.real**2 + offsets.imag**2
             close = squares < (FAR_CELLS * (cells.radii[rows, None] + cells.radii[columns])) ** 2
@@ -55,17 +55,22 @@ def mean_log_matrix(cells: Cells, size: int = 0) -> RealArray:
 
 def near_mean_log(cells: Cells, first: IndexArray, second: IndexArray) -> RealArray:
     """For pairs of distinct cells, which may touch."""
+    return near_complex_log(cells, first, second, _separating_axis(cells, first, second)).real
+
+
+def near_complex_log(cells: Cells, first: IndexArray, second: IndexArray, axes: ComplexArray) -> ComplexArray:
+    """The mean of ln((z − w)/axis), for a unit axis whose opposite no z − w points along."""
     span = np.abs(cells.centres[first] - cells.centres[second]) + cells.radii[first] + cells.radii[second]
     groups = KINDS * rule_kinds(cells, first, span) + rule_kinds(cells, second, span)
     present = np.flatnonzero(np.bincount(groups))
     rules = {kind: rule(cells, kind) for kind in {*(present // KINDS).tolist(), *(present % KINDS).tolist()}}
-    result = np.log(span)
+    result = np.log(span) + 0j
     for group in present.tolist():
         members = np.flatnonzero(groups == group)
         for start in range(0, len(members), _NEAR_CHUNK):
             chunk = members[start : start + _NEAR_CHUNK]
             i, j = first[chunk], second[chunk]
-            scale = _separating_axis(cells, i, j).conj() / span[chunk]
+            scale = axes[chunk].conj() / span[chunk]
             result[chunk] += _integrate(rules[group // KINDS], i, rules[group % KINDS], j, scale)
     return np.asarray(result)
 
@@ -120,7 +125,7 @@ def _of_trapezoids(cells: Cells) -> RealArray:
     return np.asarray((shares**2 * own).sum(axis=0) + 2 * shares.prod(axis=0) * across)
 
 
-def _series_factors(cells: Cells) -> list[tuple[ComplexArray, ComplexArray]]:
+def series_factors(cells: Cells) -> list[tuple[ComplexArray, ComplexArray]]:
     """For k = 2, 3, …: two tables whose product is the coefficient of d^−k in the mean of ln(d + a − b)."""
     factors = []
     for order in range(2, SERIES_ORDER + 1):
@@ -151,20 +156,20 @@ def _separating_axis(cells: Cells, first: IndexArray, second: IndexArray) -> Com
 
 def _integrate(
     one: Rule, first: IndexArray, other: Rule, second: IndexArray, scale: ComplexArray
-) -> RealArray:
-    """The mean of ln|scale·(z − w)|, from the antiderivatives uⁿ(ln u − H_n)/n!."""
+) -> ComplexArray:
+    """The mean of ln(scale·(z − w)), from the antiderivatives uⁿ(ln u − H_n)/n!."""
     u = (one.nodes[first].T[:, None, :] - other.nodes[second].T[None, :, :]) * scale
     real, imaginary = np.ascontiguousarray(u.real), np.ascontiguousarray(u.imag)
     logarithm = np.empty_like(u)
     logarithm.real = np.log(real * real + imaginary * imaginary + 1e-300) / 2
     logarithm.imag = np.arctan2(imaginary, real)
     square = u * u
-    total = np.zeros(len(first))
+    total = np.zeros(len(first), dtype=complex)
     for (p, weights), (q, other_weights) in itertools.product(one.weights.items(), other.weights.items()):
         values = logarithm - _HARMONIC[p + q]
         for factor in [square] * ((p + q) // 2) + [u] * ((p + q) % 2):
             values *= factor
         values *= other_weights[second].T
         sums = (values.sum(axis=1) * weights[first].T).sum(axis=0)
-        total += (-1) ** q / math.factorial(p + q) * (sums / scale ** (p + q)).real
+        total += (-1) ** q / math.factorial(p + q) * (sums / scale ** (p + q))
     return total

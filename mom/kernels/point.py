@@ -21,7 +21,7 @@ def mean_log_at(points: ComplexArray, cells: Cells) -> RealArray:
 
     def series(offsets: ComplexArray) -> RealArray:
         terms = cells.moments[:, 2:] / np.arange(2, SERIES_ORDER + 1)
-        return np.asarray(np.log(np.abs(offsets)) - (_power_series(terms, 1 / offsets) / offsets).real)
+        return np.asarray(np.log(np.abs(offsets)) - (power_series(terms, 1 / offsets) / offsets).real)
 
     def exact(spokes: ComplexArray, near: Cells) -> RealArray:
         edges = np.roll(near.corners, -1, axis=1) - near.corners
@@ -41,7 +41,7 @@ def mean_inverse_at(points: ComplexArray, cells: Cells) -> ComplexArray:
     """The mean over each cell of 1/(point − w), whose conjugate is the gradient of `mean_log_at`."""
 
     def series(offsets: ComplexArray) -> ComplexArray:
-        return np.asarray((1 + _power_series(cells.moments[:, 2:], 1 / offsets) / offsets) / offsets)
+        return np.asarray((1 + power_series(cells.moments[:, 2:], 1 / offsets) / offsets) / offsets)
 
     def exact(spokes: ComplexArray, near: Cells) -> ComplexArray:
         spokes = np.where(spokes == 0, 1e-30, spokes)
@@ -73,7 +73,7 @@ def _on_slivers(points: ComplexArray, cells: Cells, derivative: int) -> ComplexA
     return np.asarray(means)
 
 
-def _power_series(terms: ComplexArray, variable: ComplexArray) -> ComplexArray:
+def power_series(terms: ComplexArray, variable: ComplexArray) -> ComplexArray:
     """Σ terms[:, k]·variable^(k + 1)."""
     total = np.zeros_like(variable)
     for term in terms.T[::-1]:

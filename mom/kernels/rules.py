@@ -40,7 +40,7 @@ def rule_kinds(cells: Cells, chosen: IndexArray, span: RealArray) -> IndexArray:
     by_edges = _SHORT_BOTTOM * (lengths[0] < small) + _SHORT_TOP * (lengths[1] < small)
     # A line within a flat cell is shorter than the longer edge by at most the height.
     flat = np.where(np.maximum(*lengths) < 3 * small, _POINTS, _LINES)
-    return np.where(np.maximum(*cells.heights.T)[chosen] < small, flat, by_edges)
+    return np.where(np.maximum(*np.abs(cells.heights).T)[chosen] < small, flat, by_edges)
 
 
 def rule(cells: Cells, kind: int) -> Rule:

@@ -25,7 +25,7 @@ _NODES, _WEIGHTS = gauss(SERIES_ORDER // 2 + 1)
 class Cells:
     """Each array is [cell, side]: the x of the left and right sides, and the y of their two ends.
 
-    A cell of no height is a sheet: a straight line, which may be upright.
+    A cell of no height is a sheet: a straight line, which may be upright. Scaled cells have complex x and y.
     """
 
     x: RealArray
@@ -90,7 +90,7 @@ class Cells:
         """The height at these fractions of the width, over the mean height."""
         heights = self.heights[:, :1] * (1 - along) + self.heights[:, 1:] * along
         mean = self.heights.mean(axis=1, keepdims=True)
-        return np.asarray(np.divide(heights, mean, out=np.ones_like(heights), where=mean > 0))
+        return np.asarray(np.divide(heights, mean, out=np.ones_like(heights), where=mean.real > 0))
 
     @cached_property
     def _samples(self) -> tuple[ComplexArray, RealArray]:

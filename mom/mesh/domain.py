@@ -9,17 +9,29 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...arrays import ComplexArray, RealArray
+from ...arrays import ComplexArray, Mask, RealArray
 from ...case import Case
 from ...constants import MU0
 from ...method import Problem
 from ...model import geometry
 from ...model.conductor import Conductor, Datasheet, Metal, Round
+from ...model.ground import Ground
 from ...model.snapping import as_pairs
 from ...model.soil import Soil
-from ..parameters import GROUND_DEPTH, GROUND_WIDTH, MOST_HARMONICS, SLOWEST_DECAY
-from .absorbing_layer import Wave, soil_wavenumbers
+from ..parameters import (
+    BOX_HEIGHTS,
+    GROUND_DEPTH,
+    GROUND_WIDTH,
+    MOST_HARMONICS,
+    SCALED_DEPTH,
+    SHOWN_STEPS,
+    SLOWEST_DECAY,
+    UNSEEN_NEPERS,
+)
+from .cells import Cells
 from .panels import mirror
+from .patches import Lattice
+from .waves import STRETCH, Scaling, soil_wavenumbers, travelling, wave_step
 
 KERNEL_UNIT = MU0 / (2 * math.pi)
 
@@ -60,20 +72,24 @@ class Disc(Part):
 
 @dataclass(frozen=True, eq=False)
 class Area(Part):
-    """Anything else. A layer is `boundless`: only the truncation ends it."""
+    """Anything else. A layer is `boundless`: only the truncation ends it. A wave needs a `lattice`."""
 
     shape: BaseGeometry
     boundless: bool = False
-    wave: Wave | None = None
+    lattice: Lattice | None = None
 
 
 class Domain:
     """Points are in the local frame. Terminals are the conductors in the file's order, then any soil."""
 
     def __init__(
-        self, problem: Problem, watched: ComplexArray | None = None, discs_in_soil: bool = True
+        self,
+        problem: Problem,
+        watched: ComplexArray | None = None,
+        discs_in_soil: bool = True,
+        shown: bool = False,
     ) -> None:
-        """`watched` holds points near which cells must be fine too."""
+        """`watched` holds points near which cells must be fine too. Soil to be `shown` is scaled less."""
         self.case = case = problem.case
         self.centres = np.array([conductor.centre for conductor in case.conductors])
         self.watched = np.empty(0, dtype=complex) if watched is None else watched
@@ -94,11 +110,15 @@ class Domain:
         """A length beyond every distance in the case."""
         self.moved = 0.0
         """How far a boundary of the ground was moved to meet another."""
+        self.scaling: Scaling | None = None
+        """Where coordinates are complex, if any soil carries a wave."""
+        self.decays: list[float] = []
+        """The least attenuation of each layer over the band, in Np/m."""
         self.mirror = mirror(problem, self.watched)
         """The surface of a perfect ground."""
         soil = bool(case.ground) and self.mirror is None
         if soil:
-            self._add_ground(problem.s, discs_in_soil)
+            self._add_ground(problem.s, problem.rtol, discs_in_soil, shown)
         elif self.mirror:
             self.extent = 10 * float(self.mirror.along[-1])
         names = [conductor.name for conductor in case.conductors] + [None] * soil
@@ -109,6 +129,16 @@ class Domain:
     @property
     def dispersive(self) -> bool:
         return self.case.ground is not None and any(soil.dispersive for soil in self.case.ground.soils)
+
+    def real(self, cells: Cells) -> Mask:
+        """Which cells are not scaled, and so carry the current of the true soil."""
+        return ~self.scaling.outside(cells) if self.scaling else np.ones(len(cells), dtype=bool)
+
+    def nepers(self, top: float, bottom: float) -> float:
+        """The least that the layers attenuate a wave by, on its way down between two heights."""
+        assert self.case.ground is not None
+        levels = np.clip([top, *self.case.ground.interfaces, bottom], min(bottom, top), top)
+        return float(-np.diff(levels) @ self.decays)
 
     def harmonics(self, disc: Disc, s: ComplexArray, tolerance: float) -> tuple[int, float]:
         """How many harmonics a disc needs, and the share of the field's energy that they leave out."""
@@ -153,38 +183,81 @@ class Domain:
                 decays.append(min(radius / distance, math.sqrt(_focus(distance / radius))))
         return decays
 
-    def _add_ground(self, s: ComplexArray, discs: bool) -> None:
+    def _add_ground(self, s: ComplexArray, rtol: float, discs: bool, shown: bool) -> None:
         ground, terminal = self.case.ground, len(self.centres)
         assert ground is not None
-        bounds = (np.array(geometry.outline(body).bounds).view(complex) for body in ground.bodies)
+        bounds = [np.array(geometry.outline(body).bounds).view(complex) for body in ground.bodies]
         features = [self.centres, self.watched, ground.skyline @ np.array([1, 1j]), *bounds]
         points = np.concatenate(features)
         self.size += float(np.abs(points).max())
         self.floor = float(points.imag.min()) - self.size
         wavenumbers = [soil_wavenumbers(layer.soil, s) for layer in ground.layers]
+        self.decays = [float(wavenumber.real.min()) for wavenumber in wavenumbers]
+        waves = zip(ground.soils, travelling(self.case, s), strict=True)
+        steps = [wave_step(soil, s, rtol) if travels.any() else math.inf for soil, travels in waves]
+        depth = GROUND_DEPTH
+        if min(steps) < math.inf:
+            if shown:
+                bounds.append(_view(ground, self.centres, SHOWN_STEPS * min(steps)))
+            self.scaling = self._box(np.concatenate([np.empty(0), *bounds]), min(steps))
+            wavenumbers, depth = [STRETCH * wavenumber for wavenumber in wavenumbers], SCALED_DEPTH
         reach = max(1 / float(wavenumber.real.min()) for wavenumber in wavenumbers)
         half_width = GROUND_WIDTH * max(reach, self.size)
         self.extent = 10 * half_width
-        bottom = min([self.floor, *ground.interfaces]) - GROUND_DEPTH * reach
+        bottom = min([self.floor, *ground.interfaces]) - depth * reach
         buried = [geometry.jacket(c) for c in self.case.conductors if c.buried and c.inside is None]
         arrangement = geometry.Arrangement(ground, (-half_width, bottom, half_width, 2 * self.size), buried)
         self.moved, holes = arrangement.moved, shapely.union_all(buried)
-        lowest = min([float(points.imag.min()), *ground.interfaces])
         bodies = [None] * len(ground.layers) + list(ground.bodies)
-        for name, soil, shape, owner in zip(
-            ground.names, ground.soils, arrangement.regions, bodies, strict=True
+        for name, soil, shape, owner, step in zip(
+            ground.names, ground.soils, arrangement.regions, bodies, steps, strict=True
         ):
             if (
                 discs
                 and owner
+                and step == math.inf
                 and isinstance(owner.shape, Round)
                 and not geometry.outline(owner).intersects(holes)
             ):
                 self.discs.append(Disc(name, terminal, soil, owner.centre, owner.shape))
             elif not shape.is_empty:
-                last = name == ground.names[len(ground.layers) - 1]
-                wave = None if owner else Wave.of(soil, s, lowest if last else -math.inf)
-                self.areas.append(Area(name, terminal, soil, shape, owner is None, wave))
+                lattice = self._lattice(shape, step) if step < math.inf else None
+                self.areas.append(Area(name, terminal, soil, shape, owner is None, lattice))
+
+    def _box(self, bodies: ComplexArray, step: float) -> Scaling:
+        """A step beyond every feature, but no deeper than a level surface or interface beneath them all."""
+        ground = self.case.ground
+        assert ground is not None
+        skyline = ground.skyline @ np.array([1, 1j]) if ground.flat_level is None else np.empty(0)
+        reaches = np.array([conductor.reach for conductor in self.case.conductors])
+        # Under a high conductor the current is smooth, and cheaper to follow along a real x.
+        aside = reaches + BOX_HEIGHTS * np.maximum(self.centres.imag - ground.level(self.centres.real), 0)
+        points = np.concatenate([bodies, skyline, self.watched, self.centres - 1j * reaches])
+        x = np.concatenate([points.real, self.centres.real - aside, self.centres.real + aside])
+        lowest, surface = float(points.imag.min()), float(ground.skyline[:, 1].min())
+        seen = [y for y in ground.interfaces if self.nepers(min(lowest, surface), y) < UNSEEN_NEPERS]
+        bottom = min([math.inf if len(skyline) else surface, *seen])
+        if bottom >= lowest:
+            # An interface that lies a little lower serves as well, and leaves no sliver.
+            bottom = next((y for y in ground.interfaces if 0 < lowest - y < 2 * step), lowest - step)
+        left, right = step * math.floor(x.min() / step - 0.5), step * math.ceil(x.max() / step + 0.5)
+        return Scaling(left, right, bottom)
+
+    def _lattice(self, shape: BaseGeometry, step: float) -> Lattice:
+        """Its rows fill what the box holds of the soil."""
+        assert self.scaling is not None
+        bottom, top = max(shape.bounds[1], self.scaling.bottom), shape.bounds[3]
+        if top - bottom > step:
+            step = (top - bottom) / math.ceil((top - bottom) / step)
+        return Lattice(complex(0, bottom), step)
+
+
+def _view(ground: Ground, centres: ComplexArray, margin: float) -> ComplexArray:
+    """The two lower corners of a picture of the soil round these conductors."""
+    bottom = min(centres.imag.min(), ground.skyline[:, 1].min()) - margin
+    return np.array(
+        [complex(centres.real.min() - margin, bottom), complex(centres.real.max() + margin, bottom)]
+    )
 
 
 def _focus(ratio: float) -> float:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 import shapely
 
-from ...arrays import ComplexArray, RealArray
+from ...arrays import ComplexArray
 from ...model.soil import Soil
 from ..parameters import CORNER_REACH, LONE_SLIVER, LONGEST_PATCH, MISFIT_SHARE, SCREENING, THICKEST_SKIN
 from .domain import Area, Domain
 from .patches import Patch, decompose
+from .wave_rule import WaveRule
 
 
 def initial_patches(
@@ -20,7 +19,7 @@ def initial_patches(
     """The patches in the order of their areas, or None if they would be more than `most`.
 
     `roughness` is the misfit that an outline may have, over its distance from the conductors. `coarseness`
-    scales the patches that carry a wave.
+    is that of `WaveRule`.
     """
     done: list[Patch] = []
     for index, area in enumerate(domain.areas):
@@ -28,7 +27,7 @@ def initial_patches(
         waiting = [
             part
             for piece in _pieces(domain, area)
-            for p in decompose(index, piece)
+            for p in decompose(index, piece, area.lattice)
             for part in rule.opened(p)
         ]
         while waiting:
@@ -44,6 +43,8 @@ def initial_patches(
 
 def _pieces(domain: Domain, area: Area) -> list[shapely.Geometry]:
     """A layer is cut below the features, where the walls that they raise can end."""
+    if domain.scaling and area.boundless:
+        return domain.scaling.pieces(area.shape)
     left, bottom, right, top = area.shape.bounds
     upper = shapely.box(left, domain.floor, right, max(top, domain.floor) + 1)
     spans_floor = area.boundless and bottom < 2 * domain.floor and domain.floor / 2 < top
@@ -57,7 +58,7 @@ class _Rule:
         self, domain: Domain, area: Area, s: ComplexArray, roughness: float, coarseness: float
     ) -> None:
         skin_depth = float(area.skin_depths(s).min())
-        self._area, self._skin_depth, self._coarseness = area, skin_depth, coarseness
+        self._area, self._skin_depth = area, skin_depth
         self._roughness = roughness if area.permeability == 1 else 0.0
         others = (
             np.delete(domain.centres, area.terminal)
@@ -73,6 +74,8 @@ class _Rule:
             )
         self._sources = np.append(others, pipes)
         self._watched = domain.watched
+        soil = isinstance(area.material, Soil)
+        self._waves = WaveRule(domain, area, s, coarseness) if domain.scaling and soil else None
         self._outline = area.shape.boundary
         # The current of one soil bends at the corners of the others too.
         alike = [other for other in domain.areas if other.terminal == area.terminal]
@@ -135,7 +138,9 @@ class _Rule:
                 _distances(patch, np.array([centre]))[0], size
             ):
                 return (patch.thickness > width and patch.stacked()) or patch.halved_across()
-        if halves := self._wave_split(patch, distances):
+        if self._waves and (
+            halves := self._waves.split(patch, nearest, self._clearances[distances.argmin()])
+        ):
             return halves
         if len(self._watched) and self._area.boundless:
             reach = max(float(_distances(patch, self._watched).min()), distance / 2, self._skin_depth / 2)
@@ -166,23 +171,6 @@ class _Rule:
             return None
         fraction = 0.5 if depths[side ^ 1] else 1 / 3 + side % 2 / 3
         return patch.halved_across(fraction) if side < 2 else patch.stacked(fraction) or patch.halved_across()
-
-    def _wave_split(self, patch: Patch, distances: RealArray) -> list[Patch] | None:
-        """Cut a patch that is too large for its wave into even shares, since a jump in size reflects."""
-        if self._area.wave is None:
-            return None
-        nearest = int(distances.argmin())
-        x, height = self._sources[nearest].real, self._clearances[nearest]
-        aside = max(patch.left - x, x - patch.right, 0)
-        depth = max(math.sqrt(max(distances[nearest] ** 2 - aside**2, 0)) - height, 0)
-        allowed = self._area.wave.largest_patch(
-            aside, depth, float(patch.top.fit.max()), height, self._coarseness
-        )
-        shares = np.ceil(np.array([patch.right - patch.left, patch.thickness]) / allowed)
-        if shares.max() <= 1:
-            return None
-        fraction = shares.max() // 2 / shares.max()
-        return (shares[1] > shares[0] and patch.stacked(1 - fraction)) or patch.halved_across(fraction)
 
     def _corner_split(self, patch: Patch, thickest: float) -> list[Patch] | None:
         """Split a patch that is long beside its distance from a corner, round which the current bends."""

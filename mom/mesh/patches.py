@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...arrays import ComplexArray, RealArray
 from ...model.snapping import as_points
-from ..parameters import MISFIT_SHARE, SHARP_TURN, STEEP
+from ..parameters import LATTICE_MARGIN, MISFIT_SHARE, SHARP_TURN, STEEP
 from .cells import Cells
 
 
@@ -62,6 +63,22 @@ class Contour:
         )
 
 
+@dataclass(frozen=True)
+class Lattice:
+    """The lines on which soil that carries a wave is cut, so that its patches end up as equal squares."""
+
+    origin: complex
+    step: float
+
+    def nearest(self, wanted: float, low: float, high: float, upright: bool) -> float | None:
+        """The x or the y of the line between `low` and `high` that is nearest to `wanted`, if any."""
+        start = self.origin.real if upright else self.origin.imag
+        first, last = math.ceil((low - start) / self.step), math.floor((high - start) / self.step)
+        if first > last:
+            return None
+        return start + self.step * min(max(round((wanted - start) / self.step), first), last)
+
+
 @dataclass(frozen=True, eq=False)
 class Patch:
     """`area` indexes the parts' areas."""
@@ -69,6 +86,7 @@ class Patch:
     area: int
     bottom: Contour
     top: Contour
+    lattice: Lattice | None = None
 
     @property
     def left(self) -> float:
@@ -88,12 +106,19 @@ class Patch:
 
     def side_by_side(self, x: float) -> list[Patch]:
         spans = ((self.left, x), (x, self.right))
-        return [Patch(self.area, self.bottom.between(*span), self.top.between(*span)) for span in spans]
+        return [
+            replace(self, bottom=self.bottom.between(*span), top=self.top.between(*span)) for span in spans
+        ]
 
     def halved_across(self, fraction: float = 0.5) -> list[Patch]:
         """The left and right parts. A kink near the cut draws it, so that no cell has to bridge the kink."""
         width, contour = self.right - self.left, self.rougher
         cut = self.left + fraction * width
+        if self.lattice:
+            least = LATTICE_MARGIN * self.lattice.step
+            line = self.lattice.nearest(cut, self.left + least, self.right - least, upright=True)
+            if line is not None:
+                cut, fraction = line, (line - self.left) / width
         near = np.flatnonzero(np.abs(contour.x[1:-1] - cut) < 0.6 * min(fraction, 1 - fraction) * width)
         if len(near):
             turns = np.abs(np.diff(np.arctan2(np.diff(contour.y), np.diff(contour.x))))[near]
@@ -110,7 +135,17 @@ class Patch:
         """The lower and upper parts, or None if the outline is too rough for parts so thin."""
         ends = [0, -1]
         line = Contour(self.top.x[ends], (1 - fraction) * self.bottom.y[ends] + fraction * self.top.y[ends])
-        halves = [Patch(self.area, self.bottom, line), Patch(self.area, line, self.top)]
+        if self.lattice:
+            step = self.lattice.step
+            low = max(self.bottom.y.max() + step / 20, self.bottom.fit.mean() + LATTICE_MARGIN * step)
+            high = min(self.top.y.min() - step / 20, self.top.fit.mean() - LATTICE_MARGIN * step)
+            level = self.lattice.nearest(line.y.mean(), low, high, upright=False)
+            if level is not None:
+                line = Contour(line.x, np.full(2, level))
+            elif min(self.thickness, self.right - self.left) > (1 + 2 * LATTICE_MARGIN) * step:
+                # Narrower parts can be cut level.
+                return None
+        halves = [replace(self, top=line), replace(self, bottom=line)]
         for half, contour, side in zip(halves, (self.bottom, self.top), (-1, 1), strict=True):
             crosses = (side * (contour.y - np.interp(contour.x, line.x, line.y)))[1:-1].min(
                 initial=np.inf
@@ -120,7 +155,7 @@ class Patch:
         return halves
 
 
-def decompose(area: int, shape: BaseGeometry) -> Iterator[Patch]:
+def decompose(area: int, shape: BaseGeometry, lattice: Lattice | None = None) -> Iterator[Patch]:
     """Patches that fill a shape: an upright wall stands wherever its outline turns back, or turns steep."""
     for polygon in shapely.get_parts(shape):
         if polygon.area == 0:
@@ -144,7 +179,9 @@ def decompose(area: int, shape: BaseGeometry) -> Iterator[Patch]:
             open_spans = {pair: open_spans[pair] for pair in pairs}
             for span in open_spans.values():
                 span[1] = right
-        patches = (Patch(area, bottom.between(*span), top.between(*span)) for bottom, top, span in spans)
+        patches = (
+            Patch(area, bottom.between(*span), top.between(*span), lattice) for bottom, top, span in spans
+        )
         yield from (patch for patch in patches if patch.thickness > 1e-13 * np.abs(patch.top.y).max())
 
 

@@ -1,62 +1,39 @@
-"""Adaptive refinement of the patches, and Richardson extrapolation over three levels.
-
-With n × n cells a patch, Z(n) = Z + a/n² + b/n⁴ + …, and three levels remove a and b.
-"""
+"""Adaptive refinement of the patches, until their extrapolated Z meets the tolerance."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ...accuracy import matrix_error
-from ...arrays import Array, ComplexArray, Mask, RealArray
+from ...arrays import Array, ComplexArray, Mask
 from ...errors import UnsupportedError
 from ...method import Estimate, Problem
 from ...model.local_frame import LocalFrame
-from ..mesh.absorbing_layer import carries_waves
 from ..mesh.domain import Domain
 from ..mesh.initial import initial_patches
 from ..mesh.patches import Patch
+from ..mesh.waves import carries_waves, conjugated, mirrored
 from ..parameters import (
     FIRST_THRESHOLD,
-    INDICATOR_SHARE,
     IRREDUCIBLE_FACTOR,
-    LARGEST_REFLECTION,
     MARGIN,
-    MINOR_SHARE,
-    MIRROR_PANELS,
-    MODEL_GAIN,
     MOST_ADAPTATIONS,
     MOST_CELLS,
-    MOST_PANELS,
-    REFLECTION_BOUND,
-    REFLECTION_POWER,
     ROUGHNESS,
-    STEP_SHARE,
     THRESHOLD_POWER,
     TRUNCATION,
-    WAVE_COARSENESS,
+    WAVE_FORECAST,
+    WAVE_LEVELS,
+    WAVE_THRESHOLD,
+    WAVE_TRIES,
     WIDEST_BAND,
 )
-from .checks import check, check_kernel
-from .indicators import Indicators, indicators, refined, sampled
-from .sweep import Sweep, sweep
+from .indicators import indicators, refined, sampled
+from .levels import Converged, Reader, solve_levels
+from .sweep import sweep
 from .system import System
-
-Reader = Callable[[System, Sweep], Array]
-"""Takes further values from a solved level, as [frequency, ...], to be extrapolated along with Z."""
-
-
-@dataclass(frozen=True, eq=False)
-class Converged:
-    impedance: ComplexArray
-    estimate: Estimate
-    unknowns: int
-    readings: Array
-    reading_errors: RealArray
 
 
 def converge(
@@ -65,24 +42,33 @@ def converge(
     """Z to `problem.rtol`, or the best within the budget. A band too wide for one set of cells is halved."""
     sizes, waves = np.abs(problem.s), carries_waves(problem.case, problem.s)
     lower_half = sizes < np.sqrt(sizes.min() * sizes.max())
-    if waves.any() and sizes.max() > WIDEST_BAND * sizes.min():
-        return _in_two(problem, frame, lower_half if waves.all() else waves, watched, reader)
+    if waves.any() and not waves.all():
+        return _in_two(problem, frame, waves, watched, reader)
+    if (below := mirrored(problem.case, problem.s)).any():
+        upper = converge(replace(problem, s=conjugated(problem.s, below)), frame, watched, reader)
+        estimate = replace(upper.estimate, spread=conjugated(upper.estimate.spread, below))
+        impedance, readings = (conjugated(values, below) for values in (upper.impedance, upper.readings))
+        return replace(upper, impedance=impedance, estimate=estimate, readings=readings)
     domain = Domain(problem, watched)
-    most, threshold = MOST_CELLS // 9, first_threshold(problem.rtol)
-    patches, reflection = _first_patches(domain, problem)
+    patches = _first_patches(domain, problem)
+    most, threshold = _budget(domain, patches, problem.rtol)
     patches = adapt(domain, patches, problem, threshold, most)
     snapping = frame.snapping_error(domain.moved, problem.s)
+    best, least = None, math.inf
     while True:
         full = len(patches) >= most - 2
-        if full and sizes.max() > 3 * sizes.min():
+        if full and sizes.max() > (WIDEST_BAND if domain.scaling else 3) * sizes.min():
             return _in_two(problem, frame, lower_half, watched, reader)
-        result, found = _extrapolate(domain, patches, problem, reader, reflection, snapping)
+        result, found = solve_levels(domain, patches, problem, reader, snapping)
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
-        irreducible = TRUNCATION + snapping + reflection * _mutual_gain(problem, result.impedance)
+        # More patches leave room for fewer levels, which a wave may need more.
+        if domain.scaling and error < least:
+            best, least = result, error
+        irreducible = TRUNCATION + snapping
         reachable = irreducible.max() < MARGIN * problem.rtol
         aim = problem.rtol if reachable else IRREDUCIBLE_FACTOR * irreducible.max()
         if found is None or full or error <= aim:
-            return result
+            return best or result
         # The error falls about as the square of the number of patches, and each split adds up to three.
         count, excess = len(patches), error / (MARGIN * problem.rtol)
         worst = np.sort(found.errors.max(axis=1))
@@ -92,34 +78,41 @@ def converge(
         if excess > 4:
             patches = adapt(domain, patches, problem, threshold, most)
         if len(patches) == count:
-            return result
+            return best or result
 
 
 def starting_patches(domain: Domain, problem: Problem) -> list[Patch]:
     """The patches that a tolerance first asks for, before any estimate has been made."""
-    return adapt(
-        domain, _first_patches(domain, problem)[0], problem, first_threshold(problem.rtol), MOST_CELLS // 9
-    )
+    patches = _first_patches(domain, problem)
+    most, threshold = _budget(domain, patches, problem.rtol)
+    return adapt(domain, patches, problem, threshold, most)
 
 
-def _first_patches(domain: Domain, problem: Problem) -> tuple[list[Patch], float]:
-    """The first patches, coarsened if a wave asks for too many, and a bound on that wave's reflection."""
+def _budget(domain: Domain, patches: list[Patch], rtol: float) -> tuple[int, float]:
+    """The most patches, and the first threshold. A fourth level takes fewer and larger patches."""
+    if domain.scaling and len(patches) < (most := MOST_CELLS // WAVE_LEVELS**2):
+        return most, WAVE_THRESHOLD * first_threshold(rtol)
+    return MOST_CELLS // 9, first_threshold(rtol)
+
+
+def _first_patches(domain: Domain, problem: Problem) -> list[Patch]:
     roughness = ROUGHNESS * min(problem.rtol, 1e-2) ** 0.5
-    waves = any(area.wave for area in domain.areas)
-    choices = WAVE_COARSENESS if waves else ()
-    if problem.rtol > 4 * REFLECTION_BOUND:
-        choices = tuple(coarseness for coarseness in choices if coarseness >= 1)
-    for coarseness in choices:
-        if patches := initial_patches(domain, problem.s, roughness, coarseness, MOST_CELLS // 10):
-            return patches, min(REFLECTION_BOUND * coarseness**REFLECTION_POWER, LARGEST_REFLECTION)
+    for coarseness, most in WAVE_TRIES if domain.scaling else ():
+        if patches := initial_patches(domain, problem.s, roughness, coarseness, most):
+            return patches
     patches = initial_patches(domain, problem.s, roughness, math.inf, MOST_CELLS // 4)
+    if patches and domain.scaling and len(domain.watched):
+        raise UnsupportedError(
+            f"at {np.abs(problem.s).max() / (2 * math.pi):g} Hz the soil among these points is too many "
+            "wavelengths wide for mom. Ask for points nearer to the line, lower the frequency, or use fem"
+        )
     if patches is None:
         raise UnsupportedError(
             f"this case is too large for mom: its outlines alone need more than {MOST_CELLS:,} cells. "
             "Loosen rtol, lower the frequency, thin out the profile or polygons, model fewer conductors, "
             "or use fem"
         )
-    return patches, LARGEST_REFLECTION * waves
+    return patches
 
 
 def first_threshold(rtol: float) -> float:
@@ -130,76 +123,23 @@ def first_threshold(rtol: float) -> float:
 def adapt(domain: Domain, patches: list[Patch], problem: Problem, threshold: float, most: int) -> list[Patch]:
     """Split patches until next to none is above the threshold."""
     s = problem.s[sampled(problem.s)]
+    # What a rough model leaves in a wave's current would look like an error of the cells.
+    tolerance = 1e-6 if domain.scaling else 1e-4
     for _ in range(MOST_ADAPTATIONS if patches else 0):
         if len(patches) >= most - 2:
             break
         problem.progress(f"mom: adapting {4 * len(patches):,} cells")
         system = System(domain, patches, s, 1e-4, 2)
-        found = indicators(system, sweep(system, s, 1e-4), s, 2, problem.reduction)
+        found = indicators(system, sweep(system, s, tolerance), s, 2, problem.reduction)
+        count, done = len(patches), found.errors.max() < 6 * threshold
+        if domain.scaling:
+            # Four levels are dear, so go on until they are likely to meet the tolerance at once.
+            done &= WAVE_FORECAST * found.totals.max() < max(problem.rtol, TRUNCATION)
+            threshold = min(threshold, found.errors.max() / 4)
         patches = refined(patches, found, threshold, most)
-        if found.errors.max() < 6 * threshold:
+        if done or len(patches) == count:
             break
     return patches
-
-
-def extrapolated(values: Sequence[Array], levels: Sequence[int]) -> Array:
-    """Richardson extrapolation of values whose error is a series in 1/level²."""
-    squares = np.array(levels, dtype=float) ** 2
-    weights = [np.prod([own / (own - other) for other in squares if other != own]) for own in squares]
-    return np.asarray(sum(weight * value for weight, value in zip(weights, values, strict=True)))
-
-
-def _extrapolate(
-    domain: Domain,
-    patches: list[Patch],
-    problem: Problem,
-    reader: Reader | None,
-    reflection: float,
-    snapping: RealArray,
-) -> tuple[Converged, Indicators | None]:
-    """Three levels where they fit. Rings alone are cheap, and go on until the tolerance is met."""
-    last = 8 if not patches else 3 if 9 * len(patches) <= MOST_CELLS else 2
-    tolerance = 1e-9 if reader else max(MINOR_SHARE * problem.rtol, 1e-9)
-    if domain.mirror:
-        last = min(last, max(MOST_PANELS // (2 * MIRROR_PANELS * len(domain.mirror.breaks)), 2))
-    whole = np.empty((0, 0))
-    levels, impedances, readings, found = [], [], [], None
-    for level in range(1, last + 1):
-        problem.progress(f"mom: level {level}, {level**2 * len(patches):,} cells")
-        system = System(domain, patches, problem.s, MINOR_SHARE * problem.rtol, level)
-        solved = sweep(system, problem.s, tolerance, problem.series_error)
-        whole = system.patch_logs if level == 1 else whole
-        check_kernel(system, whole, patches)
-        levels.append(level)
-        impedances.append(solved.impedance)
-        readings.append(reader(system, solved) if reader else np.empty((len(problem.s), 0)))
-        if level < min(last, 3):
-            continue
-        floor = snapping + MODEL_GAIN * solved.model_error + 2 * system.multipoles.truncation + 1e-8
-        if patches:
-            found = indicators(system, solved, problem.s, level, problem.reduction)
-            floor += (
-                TRUNCATION
-                + reflection * _mutual_gain(problem, solved.impedance)
-                + INDICATOR_SHARE * (3 / level) ** 4 * found.totals
-            )
-        step = extrapolated(impedances[-2:], levels[-2:]) - extrapolated(impedances[-3:-1], levels[-3:-1])
-        best, estimate = extrapolated(impedances[-3:], levels[-3:]), Estimate(STEP_SHARE * step, floor)
-        if estimate.error(best, problem.reduction).max() <= max(problem.rtol, 1.5 * floor.max()):
-            break
-    check(system, patches, solved, problem.s)
-    read = extrapolated(readings[-2:], levels[-2:])
-    errors = np.maximum(
-        np.abs(read - readings[-1]), np.abs(read - extrapolated(readings[-3:-1], levels[-3:-1]))
-    )
-    return Converged(best, estimate, system.unknowns, read, errors), found
-
-
-def _mutual_gain(problem: Problem, impedance: ComplexArray) -> RealArray:
-    """How much more an error of one size counts in the weakest mutual resistance than on the diagonal."""
-    resistance = problem.reduction.series(impedance).real
-    root = np.sqrt(np.abs(np.diagonal(resistance, axis1=1, axis2=2)))
-    return matrix_error(resistance + root[:, :, None] * root[:, None, :], resistance)
 
 
 def _in_two(

@@ -16,6 +16,7 @@ from ...model.snapping import as_pairs
 from ..mesh.domain import KERNEL_UNIT
 from ..mesh.patches import Patch
 from ..parameters import KERNEL_MISS
+from .reduced_basis import times
 from .sweep import Sweep
 from .system import System
 
@@ -53,7 +54,7 @@ def check_tiling(system: System, patches: Sequence[Patch]) -> None:
 
 def check_resistances(system: System) -> None:
     """The cells or rings of each conductor, in parallel, have the DC resistance 1/σA."""
-    areas = (1 / system.shapes.real) @ system.terminals[: len(system.cells)]
+    areas = (1 / system.shapes).real @ system.terminals[: len(system.cells)]
     for source in system.multipoles.sources:
         areas[source.disc.terminal] += source.rings.areas.sum() if source.rings else 0.0
     for conductor, area in zip(system.domain.case.conductors, areas, strict=False):
@@ -78,10 +79,10 @@ def check_solution(system: System, solved: Sweep, s: ComplexArray, index: int) -
     miss = np.abs(system.terminals.T @ currents - domain.currents).max()
     require(float(miss), ROUND_OFF, "the currents of each conductor and of the soil must sum to its own")
 
-    potentials = (system.kernel @ currents.view(float)).view(complex)
+    potentials = times(system.kernel, currents)
     own, crossed, bores = (part[0] for part in system.multipoles.responses(one))
     applied, is_current = potentials[count:], system.terminals[count:].any(axis=1)
-    resistances = np.append(system.resistivities(one)[0, system.owners] * system.shapes, own * is_current)
+    resistances = np.append(system.resistances(system.resistivities(one)[0]), own * is_current)
     induced = (own * ~is_current)[:, None] * applied + crossed[:, None] * applied[
         system.multipoles.partners()
     ]

@@ -17,7 +17,19 @@ from ...arrays import ComplexArray, IndexArray, RealArray
 from ...reduction import Reduction
 from ..mesh.domain import KERNEL_UNIT
 from ..mesh.patches import Patch
-from ..parameters import CURRENT_REACH, CURVATURE_WEIGHT, SMOOTH_SHARE, UNRESOLVED_WEIGHT, WORST_PATCH_WEIGHT
+from ..parameters import (
+    COLUMN_SHARE,
+    CURRENT_REACH,
+    CURVATURE_WEIGHT,
+    ECHO_WEIGHT,
+    SCALED_SHARE,
+    SMOOTH_SHARE,
+    UNRESOLVED_WEIGHT,
+    WAVE_LIMIT,
+    WAVE_ONSET,
+    WAVE_SHARE,
+    WORST_PATCH_WEIGHT,
+)
 from .sweep import Sweep
 from .system import System
 
@@ -51,7 +63,10 @@ def indicators(
     inductance = np.abs(((patterns @ among) * patterns).sum(axis=-1)) * area[..., None] ** 2
     slenderness = np.minimum(cells.areas / (2 * cells.radii), cells.widths)[rows].mean(axis=-1)
     owners = system.owners[rows[..., 0]]
-    weights = _error_weights(system)[rows[..., 0]]
+    sides = level * np.stack([cells.widths, cells.heights.mean(axis=1)])[[[0], [1]], rows[..., 0]]
+    clearances = np.abs(cells.centres[:, None] - system.domain.centres).min(axis=1)[rows].min(axis=-1)
+    heaviest = _heaviest_weights(system)[[[0], [1]], rows[..., 0]]
+    waves = np.array([area.lattice is not None for area in system.domain.areas])[owners]
     remoteness = (np.abs(cells.centres) - cells.radii)[rows].min(axis=-1).clip(0)
     errors, current_asymmetry = np.zeros((2, len(index), 2))
     sums, sample = [], sampled(s)
@@ -75,6 +90,10 @@ def indicators(
         # Out of phase with the line's current, an error of inductance is one of R, which is far smaller.
         energy += np.abs(squares.imag) * inductance[..., None] / own[:, 0]
         variation = np.minimum(3 * np.abs(squares[..., 0, :]) / ((sizes**2).sum(axis=-2) + 1e-300), 1)
+        radians = math.sqrt(2) * sides / depths[owners]
+        # At the node of a standing wave the current is small, but no less smooth.
+        steepest = np.where(waves, radians**2 / 4 + (sides / clearances) ** 2, 1)
+        variation = np.minimum(variation, steepest[..., None])
         left = energy[..., 0, :] * (variation + SMOOTH_SHARE) + CURVATURE_WEIGHT * energy[..., 1:, :].sum(
             axis=-2
         )
@@ -85,6 +104,7 @@ def indicators(
         )
         # No current flows this far out, and what shows there is round-off among very flat cells.
         reach = CURRENT_REACH * (system.domain.size + depths.max())
+        weights = np.where(waves, _wave_weights(radians, heaviest), 1)
         left *= (weights / (1 + (remoteness / reach) ** 6))[..., None]
         totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
         asymmetry = np.take_along_axis(
@@ -119,16 +139,19 @@ def _drives(impedance: ComplexArray, reduction: Reduction) -> tuple[ComplexArray
     return drives, gains
 
 
-def _error_weights(system: System) -> RealArray:
-    """How much each cell's error counts. Those of a wave far from the line cancel in phase."""
-    weights, domain = np.ones(len(system.cells)), system.domain
-    for index, area in enumerate(domain.areas):
-        own = system.owners == index
-        if area.wave and own.any():
-            distances = np.abs(system.cells.centres[own, None] - domain.centres)
-            clearances = distances.min(axis=0)
-            weights[own] = 1 / (1 + (distances / (clearances + 2 / area.wave.phase)).min(axis=1) ** 5)
-    return weights
+def _heaviest_weights(system: System) -> RealArray:
+    """How much the error of a wave counts that the cells do not follow, as [direction, cell]."""
+    cells, scaling = system.cells, system.domain.scaling
+    if not scaling:
+        return np.ones((2, len(cells)))
+    across = np.where(scaling.beside(cells), SCALED_SHARE, 1.0)
+    return np.array([across, np.where(scaling.beneath(cells), SCALED_SHARE, ECHO_WEIGHT)])
+
+
+def _wave_weights(radians: RealArray, heaviest: RealArray) -> RealArray:
+    """How much an error counts in a patch so long. Those of a wave that the cells follow cancel in phase."""
+    followed = WAVE_SHARE / (1 + (radians / WAVE_ONSET) ** 4)
+    return np.asarray(followed + heaviest * np.minimum((radians / WAVE_LIMIT) ** 8, 1))
 
 
 def sampled(s: ComplexArray) -> IndexArray:
@@ -141,9 +164,9 @@ def sampled(s: ComplexArray) -> IndexArray:
 def refined(patches: Sequence[Patch], found: Indicators, threshold: float, most: int) -> list[Patch]:
     """The patches with those above the threshold split, the worst first, until there are `most`."""
     pieces = [[patch] for patch in patches]
-    room = most - len(patches)
-    for index in np.argsort(-found.errors.max(axis=1), kind="stable"):
-        errors = found.errors[index]
+    room, all_errors = most - len(patches), _in_columns(patches, found.errors, threshold)
+    for index in np.argsort(-all_errors.max(axis=1), kind="stable"):
+        errors = all_errors[index]
         if errors.max() <= threshold:
             break
         parts = pieces[index]
@@ -157,6 +180,21 @@ def refined(patches: Sequence[Patch], found: Indicators, threshold: float, most:
         if len(parts) - 1 <= room:
             pieces[index], room = parts, room - len(parts) + 1
     return [patch for parts in pieces for patch in parts]
+
+
+def _in_columns(patches: Sequence[Patch], errors: RealArray, threshold: float) -> RealArray:
+    """The errors, raised so that a wave's rows are cut across alike. Walls that do not line up scatter it."""
+    cut = {
+        (p.left, p.right)
+        for p, error in zip(patches, errors[:, 0], strict=True)
+        if p.lattice and error > threshold
+    }
+    joins = np.array([bool(p.lattice) and (p.left, p.right) in cut for p in patches]) & (
+        errors[:, 0] > COLUMN_SHARE * threshold
+    )
+    raised = errors.copy()
+    raised[joins, 0] = np.maximum(errors[joins, 0], 1.01 * threshold)
+    return raised
 
 
 def _split(patch: Patch, direction: int, towards_second: bool, times: int) -> list[Patch]:

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import ComplexArray, RealArray
+from ...arrays import Array, ComplexArray, RealArray
 from ...model.conductor import Datasheet
 from ..kernels.point import mean_log_at
+from ..kernels.scaled import scaled_log_at
 from ..mesh.cells import Cells
 from ..mesh.domain import KERNEL_UNIT, Disc, Domain
 from ..parameters import FINEST_RING
@@ -101,13 +102,13 @@ class Multipoles:
                 matrix[receiver.outward, columns], matrix[columns, receiver.outward] = block, block.T
         return matrix
 
-    def to_cells(self, cells: Cells, terminals: RealArray) -> RealArray:
+    def to_cells(self, cells: Cells, terminals: RealArray) -> Array:
         """The potential that each cell's current applies to each moment, as [cell, moment]."""
-        matrix = np.zeros((len(cells), self.size))
+        matrix = np.zeros((len(cells), self.size), dtype=complex if self._domain.scaling else float)
         for source in self.sources if len(cells) else ():
             shape, within = source.disc.shape, np.isin(terminals, source.disc.held)
             points, analysis = source.rim(shape.radius)
-            block = (analysis @ (math.log(self._domain.extent) - mean_log_at(points, cells))).T
+            block = (analysis @ (math.log(self._domain.extent) - self._mean_log_at(points, cells))).T
             block[within] = 0
             matrix[:, source.outward] = block
             if within.any():
@@ -162,6 +163,14 @@ class Multipoles:
             harmonics = np.stack([terms[:, 1:], -1j * terms[:, 1:]], axis=-1).reshape(len(points), -1)
             matrix[:, source.outward] = np.column_stack([terms[:, 0], harmonics])
         return matrix
+
+    def _mean_log_at(self, points: ComplexArray, cells: Cells) -> Array:
+        if not (scaling := self._domain.scaling):
+            return mean_log_at(points, cells)
+        means, outside = np.empty((len(points), len(cells)), dtype=complex), scaling.outside(cells)
+        means[:, ~outside] = mean_log_at(points, cells[~outside])
+        means[:, outside] = scaled_log_at(points, cells[outside], scaling)
+        return means
 
     def _potentials(self, source: _Source, points: ComplexArray, in_bore: bool) -> RealArray:
         shape, offsets = source.disc.shape, points - source.disc.centre

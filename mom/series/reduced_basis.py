@@ -1,6 +1,7 @@
 """Model-order reduction: Galerkin's projection of the cells' equations on a small real basis V.
 
-With I = V·a, the rows of `system` become Vᵀ(resistance + kernel)V·a = Vᵀφ.
+With I = V·a, the rows of `system` become Vᵀ(resistance + kernel)V·a = Vᵀφ. The basis stays real where
+complex scaling makes the kernel complex symmetric, whose real part is still an energy.
 """
 
 from __future__ import annotations
@@ -10,9 +11,17 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from ...arrays import ComplexArray, IndexArray, RealArray
+from ...arrays import Array, ComplexArray, IndexArray, RealArray
 from ..mesh.domain import KERNEL_UNIT
+from .symmetric_factors import SymmetricFactors
 from .system import System
+
+
+def times(matrix: Array, other: Array) -> Array:
+    """The product, with no complex copy of a real factor."""
+    if np.iscomplexobj(other) and not np.iscomplexobj(matrix):
+        return np.asarray((matrix @ np.ascontiguousarray(other).view(float)).view(complex))
+    return np.asarray(matrix @ other)
 
 
 class ReducedBasis:
@@ -25,11 +34,10 @@ class ReducedBasis:
         self._own, self._crossed, self._bores = system.multipoles.responses(s)
         self._partners = system.multipoles.partners()
         self._diagonal = self._mid_band(np.arange(len(s)))
-        self._spans = [np.flatnonzero(system.owners == area) for area in range(len(system.domain.areas))]
         self.basis = np.empty((count, 0))
         self._potentials = np.empty((len(system.kernel), 0))
         self._kernel = np.empty((0, 0))
-        self._resistances = np.empty((len(self._spans), 0, 0))
+        self._resistances = np.empty((len(system.terms), 0, 0))
         self._terminals = np.empty((0, system.terminals.shape[1]))
 
     @property
@@ -38,6 +46,8 @@ class ReducedBasis:
 
     def preconditioner(self, zone: IndexArray) -> Callable[[RealArray], RealArray]:
         """An approximate solve at the zone's middle. It only proposes vectors, so single precision serves."""
+        if self._system.domain.scaling:
+            return self._wave_preconditioner(zone)
         diagonal = self._mid_band(zone) + np.diag(self._system.kernel)[: self._count]
         scale = 1 / np.sqrt(diagonal)
         # Round-off can cost very flat cells their definiteness, which a small shift restores.
@@ -62,6 +72,21 @@ class ReducedBasis:
 
         return solve
 
+    def _wave_preconditioner(self, zone: IndexArray) -> Callable[[RealArray], RealArray]:
+        """No real shift is like a wave, so this solves at one of the zone's own s, above its middle."""
+        sizes, kernel = np.abs(self._s[zone]), self._system.kernel[: self._count, : self._count]
+        middle = zone[np.abs(sizes - 0.7 * sizes.max()).argmin()]
+        resistances = self._system.resistances(self._resistivities[middle])
+        scale = 1 / np.sqrt(np.abs(resistances) + np.diag(kernel).real)
+        factors = SymmetricFactors(kernel, scale, resistances * scale**2 + 1e-6)
+
+        def solve(loads: Array) -> RealArray:
+            scaled = scale[:, None] * loads
+            found = scale[:, None] * factors.solve(scaled / np.abs(scaled).max(axis=0))
+            return np.hstack([found.real, found.imag])
+
+        return solve
+
     def first_loads(self) -> RealArray:
         """A voltage on each terminal that has cells, so that any total currents can be met."""
         loads = self._system.terminals[: self._count]
@@ -70,13 +95,13 @@ class ReducedBasis:
     def extend(self, block: RealArray) -> None:
         """Add what is new in these vectors."""
         count, system = self._count, self._system
-        energies = self._potentials[:count] + self._diagonal[:, None] * self.basis
+        energies = self._potentials[:count].real + self._diagonal[:, None] * self.basis
         before = np.sqrt(self._diagonal @ block**2)
         for _ in range(2):
             block = block - self.basis @ (energies.T @ block)
         block = block[:, np.sqrt(self._diagonal @ block**2) > 1e-9 * before]
-        potentials = (block.T @ system.kernel[:count]).T
-        gram = block.T @ (potentials[:count] + self._diagonal[:, None] * block)
+        potentials = times(block.T, system.kernel[:count]).T
+        gram = block.T @ (potentials[:count].real + self._diagonal[:, None] * block)
         lengths = np.sqrt(np.abs(np.diag(gram)))
         values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
         kept = values > 1e-10
@@ -91,10 +116,11 @@ class ReducedBasis:
             return np.hstack([np.vstack([matrix, columns[:old].T]), columns])
 
         self._kernel = bordered(self._kernel, self._potentials[:count].T @ block)
-        scaled = block * system.shapes[:, None]
-        pairs = zip(self._resistances, self._spans, strict=True)
         self._resistances = np.array(
-            [bordered(known, self.basis[span].T @ scaled[span]) for known, span in pairs]
+            [
+                bordered(known, times(self.basis[span].T, block[span] * shapes[:, None]))
+                for known, (span, shapes) in zip(self._resistances, system.terms, strict=True)
+            ]
         )
         self._terminals = np.vstack([self._terminals, block.T @ system.terminals[:count]])
 
@@ -130,22 +156,19 @@ class ReducedBasis:
         impedance = currents.T @ drops
         return (impedance + impedance.transpose(0, 2, 1)) / 2, solution
 
-    def residual(self, index: int, solution: ComplexArray) -> RealArray:
-        """The real and imaginary parts of what the model's answer leaves of the cells' equations."""
+    def residual(self, index: int, solution: ComplexArray) -> Array:
+        """What the model's answer leaves of the cells' equations; in two parts for a real preconditioner."""
         system, count, size = self._system, self._count, self.size
         weights, moments, drops = np.split(solution, [size, size + system.multipoles.size])
 
-        def times(real: RealArray, other: ComplexArray) -> ComplexArray:
-            return np.asarray((real @ np.ascontiguousarray(other).view(float)).view(complex))
-
-        resistances = self._resistivities[index, system.owners] * system.shapes
+        resistances = system.resistances(self._resistivities[index])
         residual = times(system.terminals[:count], drops) - resistances[:, None] * times(self.basis, weights)
         residual -= times(self._potentials[:count], weights) + times(system.kernel[:count, count:], moments)
-        return np.asarray(residual.view(float))
+        return np.asarray(residual if system.domain.scaling else residual.view(float))
 
-    def dominant(self, residuals: RealArray) -> RealArray:
+    def dominant(self, residuals: Array) -> Array:
         """The few mixtures of these residuals that hold nearly all of their energy."""
-        values, vectors = np.linalg.eigh(residuals.T @ (residuals / (self._diagonal[:, None] + 1e-2)))
+        values, vectors = np.linalg.eigh(residuals.conj().T @ (residuals / (self._diagonal[:, None] + 1e-2)))
         return np.asarray(residuals @ vectors[:, values > 1e-3 * values[-1]])
 
     def _mid_band(self, chosen: IndexArray) -> RealArray:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...accuracy import impedance_error
 from ...arrays import Array, ComplexArray, IndexArray, RealArray
-from ..parameters import MOST_ENRICHMENTS, ZONE_DECADES
+from ..parameters import MOST_ENRICHMENTS, WAVE_ZONE_DECADES, ZONE_DECADES
 from .reduced_basis import ReducedBasis
 from .system import System
 
@@ -50,7 +50,7 @@ def sweep(system: System, s: ComplexArray, tolerance: float, measure: Measure = 
     model = ReducedBasis(system, s)
     count = len(system.cells)
     error = np.zeros(len(s))
-    for zone in _zones(s) if count else ():
+    for zone in _zones(s, WAVE_ZONE_DECADES if system.domain.scaling else ZONE_DECADES) if count else ():
         solve = model.preconditioner(zone)
         model.extend(solve(model.first_loads()))
         for count_watched in (2**k + 1 for k in itertools.count(2)):
@@ -99,10 +99,10 @@ def _enrich(
     return changes[0], changes[-1]
 
 
-def _zones(s: ComplexArray) -> list[IndexArray]:
+def _zones(s: ComplexArray, widest: float) -> list[IndexArray]:
     """Indices of rising |s|, in groups that one factorisation can serve."""
     rising = np.argsort(np.abs(s), kind="stable")
     decades = np.log10(np.abs(s[rising] / s[rising[0]]))
-    count = max(math.ceil(decades[-1] / ZONE_DECADES), 1)
+    count = max(math.ceil(decades[-1] / widest), 1)
     zone = np.minimum((decades * count / max(decades[-1], 1e-9)).astype(int), count - 1)
     return [rising[zone == index] for index in np.unique(zone)]

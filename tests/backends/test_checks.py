@@ -18,7 +18,7 @@ from earthline.fem.reduced_basis import ReducedBasis
 from earthline.mom import solver as mom_solver
 from earthline.mom.mesh import initial
 from earthline.mom.mesh.cells import Cells
-from earthline.mom.series import adaptivity as mom_adaptivity
+from earthline.mom.series import levels as mom_levels
 from earthline.mom.series import system as mom_system
 from earthline.mom.series.system import System
 
@@ -87,7 +87,7 @@ def test_cells_that_do_not_tile(damage, law):
 def test_a_hill_that_goes_missing(monkeypatch):
     decompose = initial.decompose
     summit = shapely.box(-2, -6.5, 2, -1)
-    monkeypatch.setattr(initial, "decompose", lambda k, shape: decompose(k, shape - summit))
+    monkeypatch.setattr(initial, "decompose", lambda k, shape, _: decompose(k, shape - summit))
     assert_withheld("mom", "cells of layer 1 must have its area")
 
 
@@ -127,7 +127,7 @@ def test_a_soil_that_does_not_carry_the_return(damage):
 
 
 def test_cell_currents_that_do_not_sum(damage):
-    damage(mom_adaptivity, "sweep", lambda solved: replace(solved, basis=1.001 * solved.basis))
+    damage(mom_levels, "sweep", lambda solved: replace(solved, basis=1.001 * solved.basis))
     assert_withheld("mom", "must sum to its own")
 
 
@@ -141,7 +141,7 @@ def test_a_resistance_that_is_not_the_fields_loss(damage):
 
 
 def test_a_resistance_that_is_not_the_cells_loss(damage):
-    damage(mom_adaptivity, "sweep", lambda z: replace(z, impedance=z.impedance + 1e-3 * z.impedance.real))
+    damage(mom_levels, "sweep", lambda z: replace(z, impedance=z.impedance + 1e-3 * z.impedance.real))
     assert_withheld("mom", "loss and energy")
 
 

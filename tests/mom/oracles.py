@@ -27,12 +27,13 @@ def rectangles_mean_log(one, other):
         return (8 * angles - (x**4 - 6 * x * x * y * y + y**4) * logarithm - 25 * x * x * y * y) / 48
 
     with mpmath.workdps(80):
-        a, b = ([mpmath.mpf(value) for value in box] for box in (one, other))
+        a, b = ([mpmath.mpmathify(value) for value in box] for box in (one, other))
         total = sum(
             (-1) ** (i + j + k + m) * antiderivative(a[i] - b[j], a[2 + k] - b[2 + m])
             for i, j, k, m in itertools.product((0, 1), repeat=4)
         )
-        return float(total / ((a[1] - a[0]) * (a[3] - a[2]) * (b[1] - b[0]) * (b[3] - b[2])))
+        mean = total / ((a[1] - a[0]) * (a[3] - a[2]) * (b[1] - b[0]) * (b[3] - b[2]))
+        return complex(mean) if mean.imag else float(mean.real)
 
 
 def trapezoids_mean_log(one, other):

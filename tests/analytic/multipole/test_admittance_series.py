@@ -3,10 +3,9 @@
 import mpmath
 import numpy as np
 import pytest
-from analytic.formula_support import EPS0, MU0, case, coated, layers, wire
+from analytic.formula_support import EPS0, MU0, case, coated
 
-from earthline.accuracy import impedance_error, matrix_error
-from earthline.solving import build_problem, solve_quietly
+from earthline.solving import build_problem
 
 FORMULATIONS = ("potential", "potential-difference", "voltage")
 HAIR, JACKET = 1e-5, 2e-5
@@ -53,13 +52,17 @@ def thin_wire_coefficient(formulation, s, n2, row, column):
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @pytest.mark.parametrize(
-    ("s", "resistivity"), [(100j * np.pi, 100), (2e7j * np.pi, 2e4), (3e5 + 2e6j, 1000)], ids=["50 Hz", "low loss", "damped"]
+    ("s", "resistivity"),
+    [(100j * np.pi, 100), (2e7j * np.pi, 2e4), (3e5 + 2e6j, 1000)],
+    ids=["50 Hz", "low loss", "damped"],
 )
 def test_thin_wires_above_and_below_follow_the_integrals(formulation, s, resistivity):
     wires = [coated(f"w{k}", z.real, z.imag, HAIR, JACKET - HAIR) for k, z in enumerate(PLACES)]
     soil = {"resistivity": resistivity, "permittivity": 10}
     found = 2 * np.pi * EPS0 * s * np.linalg.inv(at(s, named(formulation, wires, [50], soil)).admittance[0])
     for row, column in [(0, 1), (1, 2), (3, 0), (2, 2), (2, 3)]:
-        true = thin_wire_coefficient(formulation, s, 10 + 1 / (resistivity * s * EPS0), PLACES[row], PLACES[column])
+        true = thin_wire_coefficient(
+            formulation, s, 10 + 1 / (resistivity * s * EPS0), PLACES[row], PLACES[column]
+        )
         assert found[row, column] == pytest.approx(true, rel=2e-8, abs=1e-14)
         assert found[row, column].imag == pytest.approx(true.imag, rel=1e-7, abs=1e-17)

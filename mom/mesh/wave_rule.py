@@ -1,0 +1,77 @@
+"""The first patches of a ground with waves. A wave that no cell follows would not show in the indicators."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...arrays import ComplexArray
+from ..parameters import COARSEST_ROW, FAINT_WAVE, FIELD_NEPERS, LATTICE_MARGIN, STRONG_WAVE
+from .domain import Area, Domain
+from .patches import Lattice, Patch
+
+_ONE_STEP = 1 + 2 * LATTICE_MARGIN
+"""The longest side that no line of the lattice may cut, in steps."""
+
+
+class WaveRule:
+    """For one area of soil. `coarseness` is a factor on the sizes that it allows."""
+
+    def __init__(self, domain: Domain, area: Area, s: ComplexArray, coarseness: float) -> None:
+        assert domain.scaling is not None and domain.case.ground is not None
+        self._domain, self._area, self._coarseness = domain, area, coarseness
+        self._scaling, self._ground = domain.scaling, domain.case.ground
+        self._skin_depth = float(area.skin_depths(s).min())
+        wavenumbers = np.sqrt(2 * np.pi * area.rate(s))
+        self._decay, self._phase = float(wavenumbers.real.min()), float(np.abs(wavenumbers).min())
+        # A wave may run sideways in whichever soil is clearest.
+        self._least_decay = min([self._decay, *domain.decays])
+        self._top = area.shape.bounds[3]
+
+    def split(self, patch: Patch, source: complex, clearance: float) -> list[Patch] | None:
+        """`source` is the conductor nearest to the patch, and `clearance` its distance from the area."""
+        width = patch.right - patch.left
+        across = (source.real - patch.left) / width
+        # A wave brings the narrow current of the surface down, where both halves would look alike.
+        reached = patch.top.y.max() > self._scaling.bottom - self._domain.size - 10 * self._skin_depth
+        if reached and 0.2 < across < 0.8 and width > max(clearance, 2 * self._skin_depth):
+            return patch.halved_across(across)
+        if not (lattice := self._area.lattice):
+            return None
+        x = float(np.clip(source.real, patch.left, patch.right))
+        buried = self._ground.level(source.real) > source.imag
+        start = min(float(self._ground.level(x)), source.imag if buried else math.inf)
+        top, aside = float(np.interp(x, patch.top.x, patch.top.y)), abs(x - source.real)
+        entry = min(start, self._top)
+        nepers = self._domain.nepers(start, entry) + self._decay * max(entry - top, 0)
+        step = self._coarseness * lattice.step
+        steps = self._row_steps(patch, nepers, aside / (clearance + lattice.step))
+        if nepers < FIELD_NEPERS and self._leads_to_points(patch, lattice):
+            steps = min(steps, _ONE_STEP)
+            if width > _ONE_STEP * step and self._runs_sideways(aside):
+                return patch.halved_across()
+        return (patch.stacked() or patch.halved_across()) if patch.thickness > steps * step else None
+
+    def _row_steps(self, patch: Patch, nepers: float, heights_aside: float) -> float:
+        """How thick a row may be for the wave on its way down the box, whose echo would mislead."""
+        power = math.exp(-2 * nepers) / (1 + heights_aside**3)
+        if patch.top.fit.mean() <= self._scaling.bottom or power < FAINT_WAVE:
+            return math.inf
+        return min(_ONE_STEP * math.pow(max(STRONG_WAVE / power, 1), 1 / 6), COARSEST_ROW)
+
+    def _leads_to_points(self, patch: Patch, lattice: Lattice) -> bool:
+        """Whether the patch is in the box, or in the fringe that a wave along the box spreads into."""
+        box = self._scaling
+        fringe = 2 * lattice.step + math.sqrt(lattice.step * (box.right - box.left))
+        return bool(
+            len(self._domain.watched)
+            and box.left < (patch.left + patch.right) / 2 < box.right
+            and patch.top.y.max() > box.bottom - fringe
+        )
+
+    def _runs_sideways(self, distance: float) -> bool:
+        """Over level, uniform soil the field of a high conductor is too smooth to launch such a wave."""
+        level = self._ground.flat_level if len(self._ground.soils) == 1 else None
+        height = 0.0 if level is None else max(float(self._domain.centres.imag.min()) - level, 0)
+        return self._least_decay * distance + self._phase * height < FIELD_NEPERS
