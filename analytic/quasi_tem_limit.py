@@ -22,11 +22,11 @@ _LIGHT = 1 / math.sqrt(MU0 * EPS0)
 
 def quasi_tem_warnings(case: Case, highest: float) -> Iterator[str]:
     """Whether the line is too large for Z and Y to describe it at this frequency in Hz."""
-    ground, first = case.ground, case.conductors[0].centre
+    ground, centres = case.ground, np.array([conductor.centre for conductor in case.conductors])
     if ground is None:
-        size, fault = max(abs(conductor.centre - first) for conductor in case.conductors), "wide"
+        size, fault = float(np.abs(centres - centres[0]).max()), "wide"
     else:
-        size, fault = max(conductor.y - ground.top(conductor.x) for conductor in case.conductors), "high"
+        size, fault = float((centres.imag - ground.level(centres.real)).max()), "high"
     limits = [(HIGHEST_FREQUENCY, "no method is verified, and quasi-TEM theory may fail")]
     if size > 0:
         limits.append(

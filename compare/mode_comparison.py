@@ -117,7 +117,9 @@ class ModeComparison(Reportable):
             if ranked := sorted(scored.solved, key=lambda entry: entry.error):
                 ends = {ranked[-1]: "farthest", ranked[0]: "nearest"}
                 parts = [f"{word} is {e.caption}, at {share(e.error)}" for e, word in reversed(ends.items())]
-                sentences.append(f"Of those set beside {judge} on {scored.name}, the {'; the '.join(parts)}.")
+                sentences.append(
+                    f"By the largest error from {judge} on {scored.name}, the {'; the '.join(parts)}."
+                )
             else:
                 sentences.append(f"No method gave modes to set beside {judge} on {scored.name}.")
         if self.tolerance is not None and (misses := self.misses(self.tolerance)):

@@ -121,5 +121,5 @@ def _lost(place: float, goal: float) -> UnsupportedError:
     return UnsupportedError(
         f"full-wave cannot follow a root of Wait's equation beyond {float(f'{math.exp(place):.4g}'):g} Hz, "
         f"so it has no modes at {goal:g} Hz: there a mode merges with another, or leaks away into the "
-        "soil or its surface wave"
+        "air, the soil or its surface wave"
     )

@@ -84,11 +84,22 @@ def sweep(
                 pens.draw(axes, quantity.frequency[order], column, name, method)
         frequency_axis(axes, label)
         fit_scale(axes, linear=label.startswith("|H|"))
+        if label.startswith("G "):
+            _signed_scale(axes, np.concatenate([np.abs(values(quantity)).max(axis=1) for quantity in drawn]))
     if single:
         side_legend(figure, [Patch(color=colour(k)) for k in range(len(drawn))], methods)
     else:
         pens.add_legend(figure)
     return figure
+
+
+def _signed_scale(axes: Axes, sizes: RealArray) -> None:
+    """The earth's G spans decades and has either sign, so its axis is logarithmic both ways from zero."""
+    sizes = sizes[sizes > 0]
+    if axes.dataLim.ymin < 0 and sizes.max() > 100 * sizes.min():
+        least = 10 ** np.floor(np.log10(max(sizes.min(), 1e-5 * sizes.max())))
+        axes.set_yscale("symlog", linthresh=least)
+        axes.autoscale(axis="y")
 
 
 def _bars(axes: Axes, values: RealArray, names: Sequence[str]) -> None:
