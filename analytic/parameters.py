@@ -190,8 +190,8 @@ DE_CONTI_RANGES = ((0.1, 0), (1, 30))
 DE_CONTI_CLOSE_PAIR = 100
 """Fitted: the |n²| above which they are that close at any |γ1|·D, for a spacing below the depths' sum."""
 
-WEAK_EXCITATION = 0.5
-"""Derived: below this share of a TEM mode's current, more of it goes by other waves than by the mode."""
+WEAK_EXCITATION = 0.8
+"""Fitted: below this share of a TEM mode's current, the surface wave's own root may take more than a mode."""
 
 WIDE_ANGLE = math.radians(75)
 """Fitted: the Carson's θ up to which a complex image is within 5 % of his integral, at any a."""

@@ -52,7 +52,7 @@ def _surface_waves(geometry: Geometry, hertz: RealArray, excess: ComplexArray) -
     for mode, share in enumerate(shares.T, 1):
         if (weak := share < WEAK_EXCITATION).any():
             yield (
-                f"full-wave's mode {mode} has turned into the ground's surface wave "
+                f"full-wave's mode {mode} is turning into the ground's surface wave "
                 f"{validity.band(2 * math.pi * hertz[weak])}: it takes as little as "
-                f"{100 * share.min():.0f} % of a TEM mode's current, and other waves carry the rest"
+                f"{100 * share.min():.0f} % of a TEM mode's current, and another root may take more"
             )

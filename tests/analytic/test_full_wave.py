@@ -144,6 +144,10 @@ def test_a_mode_that_has_become_the_surface_wave_is_named():
     assert modes.attenuation[1, 0] == pytest.approx(zenneck.real, rel=0.1)
     assert "surface wave at 1e+07 Hz" in modes.warnings[0]
     assert not lines.wave_modes(case(ONE, [1e6, 1e7], ROCK)).warnings
+    # Here fixed-point iteration from the quasi-TEM mode finds the other root, with a third of the loss.
+    assert lines.wave_modes(
+        case([wire("a", 0, 30)], [1e6], {"resistivity": 2000, "permittivity": 5})
+    ).warnings
 
 
 def test_a_root_that_ends_is_refused_by_frequency():
