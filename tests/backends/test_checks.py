@@ -87,7 +87,7 @@ def test_cells_that_do_not_tile(damage, law):
 def test_a_hill_that_goes_missing(monkeypatch):
     decompose = initial.decompose
     summit = shapely.box(-2, -6.5, 2, -1)
-    monkeypatch.setattr(initial, "decompose", lambda k, shape, _: decompose(k, shape - summit))
+    monkeypatch.setattr(initial, "decompose", lambda k, shape, *_: decompose(k, shape - summit))
     assert_withheld("mom", "cells of layer 1 must have its area")
 
 
