@@ -12,19 +12,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray
+from ..arrays import Array, ComplexArray, RealArray
 from ..constants import MU0
 from ..model.conductor import Datasheet
-from .affine_system import AffineSystem
 from .assembly import Space, factor
 from .domain import Domain
 from .mesh.triangles import Triangles
 
 
-class EddyCurrentSystem(AffineSystem):
+class EddyCurrentSystem:
     """(K + Σ c_k(s) M_k) A = F, on the modes that the far boundary leaves free.
 
     M_0 holds the metal and every soil that only conducts; each dispersive soil has a matrix of its own.
+    All are real: with complex scaling, the imaginary parts of K and of each M_k follow as further terms.
     """
 
     def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
@@ -32,6 +32,7 @@ class EddyCurrentSystem(AffineSystem):
         self.space = space = Space(mesh, order, domain.scaling.shifts(mesh.points) if domain.waves else None)
         fixed = np.append(space.boundary_dofs(), space.cell_dofs[domain.perfect[mesh.regions]])
         self.free = np.setdiff1d(np.arange(space.size), fixed)
+        self.size = len(self.free)
         self.unity = np.isin(self.free, space.cell_dofs[:, :3]).astype(float)
         """The modes of A = 1, but for the far boundary."""
         regions, case = domain.regions, domain.case
@@ -49,8 +50,12 @@ class EddyCurrentSystem(AffineSystem):
             constant,
             *(np.array([float(r.soil == soil) for r in regions]) for soil in self._dispersive),
         ]
-        matrices = [stiffness, *(space.mass(weight[mesh.regions]) for weight in weights)]
-        super().__init__([restricted(matrix) for matrix in matrices])
+        matrices = [restricted(m) for m in (stiffness, *(space.mass(w[mesh.regions]) for w in weights))]
+        if domain.waves:
+            matrices = [m.real.copy() for m in matrices] + [m.imag.copy() for m in matrices]
+            for matrix in matrices:
+                matrix.eliminate_zeros()
+        self.stiffness, *self._masses = matrices
 
         metals = [domain.metal_region(conductor) for conductor in case.conductors]
         means, self.areas = space.means(metals)
@@ -60,13 +65,29 @@ class EddyCurrentSystem(AffineSystem):
         self.currents = np.array([[float(c is row) for row in case.rows] for c in case.conductors])
         """The current in each conductor for 1 A in each row."""
         self.currents[[conductor.name == case.reference for conductor in case.conductors]] = -1
-        self.sources = self.means @ self.currents
+        self.sources: RealArray = self.means @ self.currents
 
-    def _rates(self, s: ComplexArray) -> list[ComplexArray]:
-        return [s, *(s * soil.excess_admittivity(s) for soil in self._dispersive)]
+    @property
+    def term_count(self) -> int:
+        return len(self._masses)
+
+    def coefficients(self, s: ComplexArray) -> ComplexArray:
+        """c_k as [frequency, term]."""
+        rates = [s, *(s * soil.excess_admittivity(s) for soil in self._dispersive)]
+        if self.domain.waves:
+            # Below the real axis of s, a wave turns the other way.
+            unit = np.where(s.imag < 0, -1j, 1j)
+            rates += [unit, *(unit * rate for rate in rates)]
+        return np.column_stack(rates)
+
+    def energy_weights(self, s: ComplexArray) -> RealArray:
+        """Real c_k that make the matrix positive definite, and of the size that it has in this band."""
+        first, last = self.coefficients(s[[0, -1]])
+        return np.asarray(np.sqrt(np.abs(first * last)) * (np.arange(len(first)) <= len(self._dispersive)))
 
     def mass(self, term: int, vectors: Array) -> Array:
-        product = super().mass(term, vectors)
+        """M_k times the vectors."""
+        product: Array = self._masses[term] @ vectors
         return product - self._mean_part(vectors) if term == 0 else product
 
     def apply(self, coefficients: Array, vectors: Array) -> Array:
@@ -79,15 +100,21 @@ class EddyCurrentSystem(AffineSystem):
         return np.asarray(sum(terms, (self.stiffness @ parts).view(vectors.dtype)))
 
     def operator(self, coefficients: Array) -> Callable[[Array], Array]:
-        matrix = self.matrix(coefficients)
+        """`apply` with the matrices summed first, which pays over many vectors."""
+        matrix = self._sparse_part(coefficients)
         return lambda vectors: np.asarray(matrix @ vectors - coefficients[0] * self._mean_part(vectors))
+
+    def _sparse_part(self, coefficients: Array) -> Array:
+        terms = (weight * mass for weight, mass in zip(coefficients, self._masses, strict=True))
+        matrix: Array = sum(terms, self.stiffness)
+        return matrix
 
     def _mean_part(self, vectors: Array) -> Array:
         return np.asarray(self.means @ (self.conductances[:, None] * (self._averaging @ vectors)))
 
     def solver(self, coefficients: Array) -> Callable[[Array], Array]:
         """Solves with K + Σ c_k M_k. The conductors' means are dense, and enter by Woodbury's identity."""
-        solve = factor(self.matrix(coefficients))
+        solve = factor(self._sparse_part(coefficients))
         answers = solve(self.means.toarray().astype(coefficients.dtype))
         weights = coefficients[0] * self.conductances
         inner = np.linalg.solve(

@@ -73,6 +73,8 @@ FINE_INDEX = 1e5
 """Fitted: beyond this n², φ's far reach holds so little energy that wide rings of cells serve."""
 SPENT_SKINS = 10
 """Derived: beneath so many skin depths lies under 1e-6 of the energy, even in soil that is near a wave."""
+DEPTH_SLACK = 1.3
+"""Fitted: an edge beneath the strata may reach so many times as much deeper as one among them."""
 SOIL_SHARE = 100
 """Derived: the soil holds about so many times 1/n² of φ's energy, if a cable's coating is thin."""
 
@@ -97,8 +99,6 @@ STEP_SHARE = 0.25
 """Fitted: each order leaves less than a fifth of the last one's error, and mostly an eighth."""
 SLOW_STEP_SHARE = 0.5
 """Fitted: at sharp corners, and in a wave, it may leave a third."""
-PATH_STEP_SHARE = 1.0
-"""Fitted: a value at a point converges half as fast as an energy."""
 EARLIER_SHARE = 0.05
 """Fitted: a step of the potentials that is a smaller share of the one before is so by chance."""
 WAVE_ONSET = 0.3

@@ -1,20 +1,17 @@
-"""Model-order reduction: Galerkin's projection of a system on a small real basis V.
+"""Model-order reduction: Galerkin's projection of the eddy-current system on a small real basis V.
 
-With x = V·a, it solves Vᵀ(K + Σ c_k M_k)V·a = VᵀF, which keeps Z symmetric and passive.
+With A = V·a, it solves Vᵀ(K + Σ c_k M_k)V·a = VᵀF, which keeps Z symmetric and passive.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
 from ..arrays import Array, ComplexArray, RealArray
-from .affine_system import AffineSystem
-from .parameters import DERIVATIVES
+from .eddy_current import EddyCurrentSystem
 
-Answer = TypeVar("Answer")
 Probe = Callable[[Array], Array]
 """A linear measure of A: from [mode, column] to [value, column]."""
 
@@ -22,7 +19,7 @@ Probe = Callable[[Array], Array]
 class ReducedBasis:
     """The basis is real, and orthonormal in the energy of one mid-band matrix."""
 
-    def __init__(self, system: AffineSystem, s: ComplexArray) -> None:
+    def __init__(self, system: EddyCurrentSystem, s: ComplexArray) -> None:
         self._system, self._centre = system, system.energy_weights(s)
         self._energy = system.operator(self._centre)
         self._eigen: tuple[RealArray, RealArray] = (np.empty(0), np.empty((0, 0)))
@@ -30,6 +27,8 @@ class ReducedBasis:
         self._store = np.empty((30 * system.sources.shape[1], system.size))
         self._masses = np.empty((system.term_count, 0, 0))
         self.sources = np.empty((0, system.sources.shape[1]))
+        # With a constant among its test functions, the model conserves the return current.
+        self.extend([system.unity[:, None]])
 
     @property
     def size(self) -> int:
@@ -106,40 +105,10 @@ class ReducedBasis:
         unit = np.eye(len(sources))
         return np.array([np.linalg.solve(unit + np.tensordot(shift, masses, 1), sources) for shift in shifts])
 
-    def bisect(
-        self,
-        s: ComplexArray,
-        tolerance: float,
-        answer: Callable[[int], Answer],
-        distance: Callable[[int, Answer, Answer], float],
-    ) -> RealArray:
-        """Add full solves with their derivatives, until the model matches one at the middle of each stretch.
-
-        `answer` is the model's present one at an index of the rising `s`. Returns the error at each s.
-        """
-        system, coefficients, logs = self._system, self._system.coefficients(s), np.log(np.abs(s))
-        errors = np.zeros(len(s))
-
-        def add_snapshot(index: int) -> None:
-            solve = system.solver(coefficients[index])
-            blocks = [solve(system.sources)]
-            slope = coefficients[min(index + 1, len(s) - 1)] - coefficients[max(index - 1, 0)]
-            for _ in range(DERIVATIVES):
-                loads = [rate * system.mass(k, blocks[-1]) for k, rate in enumerate(slope)]
-                blocks.append(solve(np.sum(loads, axis=0)))
-            self.extend(blocks)
-
-        add_snapshot(0)
-        add_snapshot(len(s) - 1)
-        stretches = [(0, len(s) - 1)]
-        for low, high in stretches:
-            if high - low > 1:
-                middle = low + 1 + int(np.abs(logs[low + 1 : high] - (logs[low] + logs[high]) / 2).argmin())
-                guess = answer(middle)
-                add_snapshot(middle)
-                miss = distance(middle, guess, answer(middle))
-                errors[low + 1 : high] = miss
-                if miss > tolerance or np.ptp(logs[low : high + 1]) > 5:
-                    stretches += [(low, middle), (middle, high)]
-                errors[middle] = 0
-        return errors
+    def residual(self, coefficients: ComplexArray) -> Array:
+        """Real vectors that span what the answer leaves of the sources, where no soil is dispersive."""
+        residual = self._system.sources - self._system.apply(coefficients, self.potentials(coefficients))
+        # In a Krylov space the real and imaginary parts span the same few directions.
+        parts = np.ascontiguousarray(residual).view(float)
+        parts = parts / np.maximum(np.linalg.norm(residual, axis=0), 1e-300).repeat(2)
+        return np.asarray(parts @ np.linalg.eigh(parts.T @ parts)[1][:, residual.shape[1] :])

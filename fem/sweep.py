@@ -12,13 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray, IndexArray, RealArray
+from ..arrays import ComplexArray, IndexArray, RealArray
 from ..invariants import InvariantError
 from ..method import Problem
 from .checks import check_resistances, check_solution
 from .eddy_current import EddyCurrentSystem
 from .memory import address_space
-from .parameters import FACTOR_BYTES, MEMORY, MOST_ENRICHMENTS, RESERVED_BYTES, ZONE_DECADES
+from .parameters import DERIVATIVES, FACTOR_BYTES, MEMORY, MOST_ENRICHMENTS, RESERVED_BYTES, ZONE_DECADES
 from .reduced_basis import Probe, ReducedBasis
 
 
@@ -91,14 +91,14 @@ def _by_krylov(
     The model is judged at the complex s that were asked for, none of which it was built from.
     """
     coefficients, zones = system.coefficients(s), _zones(s)
-    model = _model(system, s)
+    model = ReducedBasis(system, s)
     solvers = [system.solver(np.sqrt(np.abs(s[zone[:1]] * s[zone[-1]]))) for zone in zones]
     model.extend([solve(system.sources) for solve in solvers])
     change = np.full(len(s), np.inf)
     impedance = system.impedance(s, model.linkage(coefficients))
     for _ in range(MOST_ENRICHMENTS):
         worst = int(change.argmax())
-        residual = _residual(system, model, coefficients[worst])
+        residual = model.residual(coefficients[worst])
         model.extend(
             [
                 solve(residual)
@@ -113,34 +113,44 @@ def _by_krylov(
     return _checked(system, model, s, change, probe)
 
 
-def _residual(system: EddyCurrentSystem, model: ReducedBasis, coefficients: ComplexArray) -> Array:
-    """Real vectors that span what the model's answer leaves of the sources."""
-    residual = system.sources - system.apply(coefficients, model.potentials(coefficients))
-    # In a Krylov space the real and imaginary parts span the same few directions.
-    parts = np.ascontiguousarray(residual).view(float)
-    parts = parts / np.maximum(np.linalg.norm(residual, axis=0), 1e-300).repeat(2)
-    return np.asarray(parts @ np.linalg.eigh(parts.T @ parts)[1][:, residual.shape[1] :])
-
-
 def _by_snapshots(
     system: EddyCurrentSystem, problem: Problem, s: ComplexArray, tolerance: float, probe: Probe
 ) -> Sweep:
-    """For dispersive soil, whose waves no real matrix matches: full solves, with their derivatives."""
-    coefficients, model = system.coefficients(s), _model(system, s)
-    errors = model.bisect(
-        s,
-        tolerance,
-        lambda index: system.impedance(s[[index]], model.linkage(coefficients[[index]])),
-        lambda _, guess, found: float(problem.series_error(guess, found)[0]),
-    )
-    return _checked(system, model, s, errors, probe)
+    """For dispersive soil, whose waves no real matrix matches: full solves, with their derivatives.
 
-
-def _model(system: EddyCurrentSystem, s: ComplexArray) -> ReducedBasis:
+    The band is bisected until the reduced-order model matches a full solve at each midpoint.
+    """
+    coefficients, logs = system.coefficients(s), np.log(np.abs(s))
     model = ReducedBasis(system, s)
-    # With a constant among its test functions, the model conserves the return current.
-    model.extend([system.unity[:, None]])
-    return model
+    errors = np.zeros(len(s))
+
+    def add_snapshot(index: int) -> None:
+        solve = system.solver(coefficients[index])
+        blocks = [solve(system.sources)]
+        slope = coefficients[min(index + 1, len(s) - 1)] - coefficients[max(index - 1, 0)]
+        for _ in range(DERIVATIVES):
+            blocks.append(
+                solve(np.sum([rate * system.mass(k, blocks[-1]) for k, rate in enumerate(slope)], axis=0))
+            )
+        model.extend(blocks)
+
+    def predicted(index: int) -> ComplexArray:
+        return system.impedance(s[[index]], model.linkage(coefficients[[index]]))
+
+    add_snapshot(0)
+    add_snapshot(len(s) - 1)
+    stretches = [(0, len(s) - 1)]
+    for low, high in stretches:
+        if high - low > 1:
+            middle = low + 1 + int(np.abs(logs[low + 1 : high] - (logs[low] + logs[high]) / 2).argmin())
+            guess = predicted(middle)
+            add_snapshot(middle)
+            miss = problem.series_error(guess, predicted(middle))[0]
+            errors[low + 1 : high] = miss
+            if miss > tolerance or np.ptp(logs[low : high + 1]) > 5:
+                stretches += [(low, middle), (middle, high)]
+            errors[middle] = 0
+    return _checked(system, model, s, errors, probe)
 
 
 def _checked(

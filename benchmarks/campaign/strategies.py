@@ -74,9 +74,15 @@ def _wideband(keys: Keys, numbers: _Numbers) -> Keys:
         reject()
     ground = keys["ground"] | {"formulation": numbers.choice(FORMULATIONS[1:])}
     for part in ("layer", "body"):
-        soils = [soil | {"permittivity": numbers.choice([None, 4, 10, 20, 80])} for soil in ground.get(part, ())]
+        soils = [
+            soil | {"permittivity": numbers.choice([None, 4, 10, 20, 80])} for soil in ground.get(part, ())
+        ]
         ground[part] = [
-            {key: value for key, value in soil.items() if key != "permittivity" or (value and "model" not in soil)}
+            {
+                key: value
+                for key, value in soil.items()
+                if key != "permittivity" or (value and "model" not in soil)
+            }
             for soil in soils
         ]
     top = numbers.choice([1e3, 1e4, 1e5, 3e5, 1e6, 1e6, 3e6, 1e7])

@@ -1,6 +1,6 @@
 """p-refinement of P and ΔP on one mesh.
 
-P is an energy, and converges steadily. ΔP is read at points, and two orders of it may agree by chance.
+The energy is complex and ΔP is read at points, so two orders may agree by chance, and a third is consulted.
 """
 
 from __future__ import annotations
@@ -21,8 +21,8 @@ from ..parameters import (
     COUPLED_COST,
     EARLIER_SHARE,
     MODEL_SHARE,
-    PATH_STEP_SHARE,
     SLOW_STEP_SHARE,
+    STEP_SHARE,
 )
 from .sweep import PotentialSweep, sweep_potentials
 from .system import PotentialSystem
@@ -83,13 +83,14 @@ def refine_potentials(
     earliest, coarse = (
         at(p, share * MODEL_SHARE)[0].coefficients for p, share in ((order - 1, 40), (order, 4))
     )
+    share = SLOW_STEP_SHARE if domain.has_corners else STEP_SHARE
     while True:
         order += 1
         sweep, unknowns = at(order, MODEL_SHARE)
         best = sweep.coefficients
         bound = PotentialCoefficients(
-            best.potential + _step(best.potential, coarse.potential, earliest.potential, SLOW_STEP_SHARE),
-            best.shift + _step(best.shift, coarse.shift, earliest.shift, PATH_STEP_SHARE),
+            best.potential + _step(best.potential, coarse.potential, earliest.potential, share),
+            best.shift + _step(best.shift, coarse.shift, earliest.shift, share),
         )
         found = EarthAdmittance(best, bound, floor + sweep.model_error, unknowns)
         error = found.error(problem, impedance)

@@ -11,14 +11,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import polynomial
+from scipy import sparse
 from scipy.special import comb
 
 from ...accuracy import matrix_error
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...earth_admittance import PotentialCoefficients
 from ...invariants import ROUND_OFF, require, require_symmetric
+from ..assembly import factor
 from ..parameters import HALVING_SHARE, ROUND_OFF_ULPS, TAYLOR_TERMS
-from .system import PotentialSystem
+from .system import PotentialSystem, potential_coefficients
 
 Distance = Callable[[IndexArray, PotentialCoefficients, PotentialCoefficients], float]
 """The least tolerance that two answers at these indices of s meet, if the second is true."""
@@ -38,15 +40,16 @@ def sweep_potentials(
     system: PotentialSystem, s: ComplexArray, tolerance: float, distance: Distance
 ) -> PotentialSweep:
     """Bisect the band, whose s rise in size, until a further full solve changes too little between them."""
-    rows, logs = system.sources.shape[1], np.log(s)
-    readings, errors = np.empty((len(s), 4 * rows, rows), dtype=complex), np.zeros(len(s))
+    upper = s.real + 1j * np.abs(s.imag)
+    rows, logs = system.sources.shape[1], np.log(upper)
+    readings, errors = np.empty((len(s), 3 * rows, rows), dtype=complex), np.zeros(len(s))
     # With many conductors, a term of the series costs as much as a full solve.
     few = len(s) <= 3 + rows // 2
     series: dict[int, ComplexArray] = {}
     round_off = np.zeros(len(s))
 
     def solve(index: int) -> None:
-        series[index], round_off[index] = _taylor_series(system, s[index], 1 if few else TAYLOR_TERMS)
+        series[index], round_off[index] = _taylor_series(system, upper[index], 1 if few else TAYLOR_TERMS)
         readings[index], errors[index] = series[index][0], 0
 
     def interpolate(low: int, high: int) -> None:
@@ -59,28 +62,33 @@ def sweep_potentials(
         if len(within := np.arange(low + 1, high)):
             middle = int(within[np.abs(logs[within] - (logs[low] + logs[high]) / 2).argmin()])
             interpolate(low, high)
-            guess = system.potential_coefficients(s[within], readings[within])
+            guess = potential_coefficients(s[within], readings[within])
             solve(middle)
             interpolate(low, middle)
             interpolate(middle, high)
-            miss = distance(within, guess, system.potential_coefficients(s[within], readings[within]))
+            miss = distance(within, guess, potential_coefficients(s[within], readings[within]))
             halved = np.abs(logs[[low, high]] - logs[middle]).max() < 0.7 * abs(logs[high] - logs[low])
-            errors[within[within != middle]] = miss = miss * (HALVING_SHARE if halved and system.analytic else 1)
+            errors[within[within != middle]] = miss = miss * (
+                HALVING_SHARE if halved and system.analytic else 1
+            )
             if not (miss <= tolerance and halved):
                 stretches += [(low, middle), (middle, high)]
-    return PotentialSweep(system.potential_coefficients(s, readings), errors + round_off.max())
+    return PotentialSweep(potential_coefficients(s, readings), errors + round_off.max())
 
 
 def _taylor_series(system: PotentialSystem, s: complex, terms: int) -> tuple[ComplexArray, float]:
     """The probe's values as [power of ln s, value, row], and the error that round-off may have left."""
-    coefficients = system.coefficients(np.array([s]))[0]
-    solve = system.solver(coefficients)
-    fields = [solve(system.sources)]
-    rates = polynomial.polyfit(_STENCIL, system.coefficients(s * np.exp(_STENCIL)), len(_STENCIL) - 1)
+    matrix = system.matrix(s)
+    solve, fields = factor(matrix), np.empty((terms, *system.sources.shape), dtype=complex)
+    fields[0] = solve(system.sources)
+    factors = system.factors(s * np.exp(_STENCIL))
+    rates = polynomial.polyfit(_STENCIL, factors.reshape(len(factors), -1), len(factors) - 1).reshape(
+        factors.shape
+    )
     for power in range(1, terms):
-        weights = rates[power:0:-1].T
-        fields.append(-solve(sum(system.mass(k, np.tensordot(w, fields, 1)) for k, w in enumerate(weights))))
-    return np.array([system.probe(field) for field in fields]), check_potentials(system, coefficients, fields[0])
+        fields[power] = -solve(system.soil_loads(rates[power:0:-1], fields[:power]))
+    del solve
+    return np.array([system.probe(field) for field in fields]), check_potentials(matrix, fields[0])
 
 
 def _hermite(logs: ComplexArray, first: ComplexArray, last: ComplexArray) -> ComplexArray:
@@ -95,9 +103,9 @@ def _hermite(logs: ComplexArray, first: ComplexArray, last: ComplexArray) -> Com
     return np.tensordot(places**powers @ np.linalg.inv(conditions), given, 1)
 
 
-def check_potentials(system: PotentialSystem, coefficients: ComplexArray, fields: ComplexArray) -> float:
+def check_potentials(matrix: sparse.csr_array, fields: ComplexArray) -> float:
     """P is symmetric, and is the energy of the fields. Returns the relative error from round-off."""
-    matrix, potential = system.matrix(coefficients), fields[: system.sources.shape[1]]
+    potential = fields[: fields.shape[1]]
     # Each entry of the matrix errs by its last digits, at random.
     terms = np.linalg.norm(matrix.diagonal()[:, None] * fields**2, axis=0)
     round_off = ROUND_OFF_ULPS * np.finfo(float).eps * float(np.max(terms / np.abs(np.diagonal(potential))))

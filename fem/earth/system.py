@@ -6,15 +6,16 @@ Each conductor's metal has one φ, whose load is its charge.
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Array, ComplexArray, RealArray
+from ...arrays import ComplexArray, RealArray
 from ...constants import EPS0, MU0
 from ...earth_admittance import PotentialCoefficients
 from ...model.formulation import voltage_paths
-from ..affine_system import AffineSystem
+from ...model.soil import Soil
 from ..assembly import Space
 from ..domain import Domain
 from ..mesh.quadrilaterals import paired
@@ -24,78 +25,113 @@ from .paths import near_paths, surface_values, vertical_integrals
 _SLOWNESS = math.sqrt(MU0 * EPS0)
 
 
-class PotentialSystem(AffineSystem):
-    """Each soil has four terms, with factors n², n²b², b² and g(n² − 1). The sources are charges of ε0."""
+class _SoilTerms(NamedTuple):
+    """The matrices of one soil, whose factors are n², n²b², b² and g(n² − 1)."""
+
+    scalar_stiffness: sparse.csr_array
+    scalar_mass: sparse.csr_array
+    vector_mass: sparse.csr_array
+    coupling: sparse.csr_array
+
+
+class PotentialSystem:
+    """The system where no s has a negative imaginary part. Its `sources[mode, row]` are charges of ε0."""
 
     def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
-        self.domain = domain
         case = domain.case
         assert case.ground is not None
-        paths = voltage_paths(case.conductors, case.ground)
+        paths = () if case.formulation == "potential" else voltage_paths(case.conductors, case.ground)
         in_soil = np.array([region.soil is not None for region in domain.regions])[mesh.regions]
         # In the skin, a field that varies along the surface needs the full order across it as well, or the
         # energies of φ and a do not cancel. Paths are read in triangles.
-        quadrilaterals = paired(
-            mesh, in_soil & ~near_paths(mesh, paths if case.formulation != "potential" else ())
-        )
+        quadrilaterals = paired(mesh, in_soil & ~near_paths(mesh, paths))
         space = Space(mesh, order, domain.scaling.shifts(mesh.points), quadrilaterals)
         inner = np.setdiff1d(np.arange(space.size), space.boundary_dofs())
-        vector, scalar = sparse.eye_array(space.size, format="csc")[:, inner], _scalar_modes(space, domain)
-        # Each takes a field's modes out of all the unknowns.
-        phi, *a = (
-            sparse.hstack([part * (k == field) for k, part in enumerate((scalar, vector, vector))], "csr")
-            for field in range(3)
-        )
-        for picker in (phi, *a):
-            picker.eliminate_zeros()
-
-        def on(matrix: sparse.csr_array, *fields: sparse.csr_array) -> sparse.csr_array:
-            return sparse.csr_array(sum(field.T @ matrix @ field for field in fields))
+        scalar = _scalar_modes(space, domain)
+        self._scalars: int = scalar.shape[1]
+        self.size = self._scalars + 2 * len(inner)
+        self.sources = np.eye(self.size, len(case.rows), dtype=complex)
 
         def per_cell(values: list[float]) -> RealArray:
             return np.asarray(np.array(values)[mesh.regions] * weight)
 
+        def on_scalar(matrix: sparse.csr_array) -> sparse.csr_array:
+            return sparse.csr_array(scalar.T @ matrix @ scalar)
+
         # All of a very flat cell is weakened alike, so that its energies still cancel.
         weight = 1 / space.overflatness(in_soil)
-        insulators = space.stiffness(per_cell([region.permittivity or 0.0 for region in domain.regions]))
-        matrices = [on(insulators, phi) + on(space.stiffness(weight), *a)]
-        self._soils = list(dict.fromkeys(region.soil for region in domain.regions if region.soil))
-        for soil in self._soils:
+        self._insulators = on_scalar(
+            space.stiffness(per_cell([r.permittivity or 0.0 for r in domain.regions]))
+        )
+        self._laplacian = space.stiffness(weight)[inner][:, inner]
+        self._terms: dict[Soil, _SoilTerms] = {}
+        for soil in dict.fromkeys(region.soil for region in domain.regions if region.soil):
             own = per_cell([float(region.soil == soil) for region in domain.regions])
-            mass = space.mass(own)
-            coupling = phi.T @ (space.flux(own, 0) @ a[0] + space.flux(own, 1) @ a[1])
-            matrices += [on(space.stiffness(own), phi), on(mass, phi), on(mass, *a)]
-            matrices.append(sparse.csr_array(coupling + coupling.T))
-        super().__init__(matrices)
-        self.analytic = all(soil.law is None or soil.law.causal for soil in self._soils)
+            mass, fluxes = (
+                space.mass(own),
+                sparse.hstack([space.flux(own, axis)[:, inner] for axis in (0, 1)]),
+            )
+            self._terms[soil] = _SoilTerms(
+                on_scalar(space.stiffness(own)), on_scalar(mass), mass[inner][:, inner], scalar.T @ fluxes
+            )
+        self.analytic = all(soil.law is None or soil.law.causal for soil in self._terms)
         """Whether the matrix is a smooth function of s, as it is not for a measured soil."""
 
-        self.sources = np.eye(self.size, len(case.rows))
-        self._readouts = sparse.csr_array((3 * len(case.rows), self.size))
-        if case.formulation != "potential":
+        self._surface = sparse.csr_array((len(case.rows), self._scalars))
+        self._upwards = sparse.csr_array((len(case.rows), len(inner)))
+        if paths:
             voltage = case.formulation == "voltage"
             signs = sparse.diags_array([0.0 if voltage and path.buried else -1.0 for path in paths])
-            surface = signs @ surface_values(space, paths) @ phi
-            along = vertical_integrals(space, paths, domain) @ a[1] if voltage else 0 * surface
-            self._readouts = sparse.vstack([surface, along.real, along.imag])
+            self._surface = signs @ surface_values(space, paths) @ scalar
+            if voltage:
+                self._upwards = vertical_integrals(space, paths, domain)[:, inner]
 
-    def _rates(self, s: ComplexArray) -> list[ComplexArray]:
-        rates = []
-        for soil in self._soils:
-            index, excess = soil.complex_permittivity(s), soil.excess_admittivity(s)
-            rates += [index, index * s * MU0 * excess, s * MU0 * excess, _SLOWNESS * excess / EPS0]
-        return rates
+    def factors(self, s: ComplexArray) -> ComplexArray:
+        """Those of each soil's terms, as [frequency, soil, term]."""
+        index = np.column_stack([soil.complex_permittivity(s) for soil in self._terms])
+        excess = np.column_stack([soil.excess_admittivity(s) for soil in self._terms])
+        square = s[:, None] * MU0 * excess
+        return np.stack([index, index * square, square, _SLOWNESS * excess / EPS0], axis=-1)
 
-    def probe(self, vectors: Array) -> Array:
-        """φ on each conductor, less φ on the surface, and the two parts of ∫ a_y dy, as [value, column]."""
-        return np.vstack([vectors[: self.sources.shape[1]], self._readouts @ vectors])
+    def matrix(self, s: complex) -> sparse.csr_array:
+        scalar, vector, coupling = self._insulators, self._laplacian, 0
+        for terms, factors in zip(self._terms.values(), self.factors(np.array([s]))[0], strict=True):
+            scalar = scalar + (factors[0] * terms.scalar_stiffness + factors[1] * terms.scalar_mass)
+            vector = vector + factors[2] * terms.vector_mass
+            coupling = coupling + factors[3] * terms.coupling
+        coupling = sparse.csr_array(coupling)
+        both = sparse.block_array(
+            [[vector, sparse.csr_array(vector.shape)], [sparse.csr_array(vector.shape), vector]]
+        )
+        return sparse.block_array([[scalar, coupling], [coupling.T.tocsr(), both.tocsr()]], format="csr")
 
-    def potential_coefficients(self, s: ComplexArray, readings: ComplexArray) -> PotentialCoefficients:
-        """P and ΔP from the probe's values, as [frequency, value, row]."""
-        own, surface, real, imaginary = np.split(readings / EPS0, 4, axis=1)
-        s = s[:, None, None]
-        along = real + np.where(s.imag < 0, -1j, 1j) * imaginary
-        return PotentialCoefficients(own, surface + s * _SLOWNESS * along)
+    def soil_loads(self, factors: ComplexArray, fields: ComplexArray) -> ComplexArray:
+        """The soils' terms with `factors[k, soil, term]`, times `fields[k, mode, row]`, summed over k."""
+        loads = np.zeros_like(fields[0])
+        phi, a = np.split(fields, [self._scalars], axis=1)
+        on_phi, on_a = np.split(loads, [self._scalars])
+        for terms, own in zip(self._terms.values(), factors.transpose(1, 2, 0), strict=True):
+            mixed_phi, mixed_a = (
+                np.einsum("tk,kmr->tmr", own[[0, 1, 3]], phi),
+                np.einsum("tk,kmr->tmr", own[2:], a),
+            )
+            on_phi += terms.scalar_stiffness @ mixed_phi[0] + terms.scalar_mass @ mixed_phi[1]
+            on_phi += terms.coupling @ mixed_a[1]
+            on_a += np.vstack([terms.vector_mass @ part for part in np.split(mixed_a[0], 2)])
+            on_a += terms.coupling.T @ mixed_phi[2]
+        return loads
+
+    def probe(self, fields: ComplexArray) -> ComplexArray:
+        """φ on each conductor, less φ on the surface, and ∫ a_y dy, as [value, row]."""
+        phi, a_y = fields[: self._scalars], fields[-self._upwards.shape[1] :]
+        return np.vstack([phi[: self.sources.shape[1]], self._surface @ phi, self._upwards @ a_y])
+
+
+def potential_coefficients(s: ComplexArray, readings: ComplexArray) -> PotentialCoefficients:
+    """P and ΔP from a probe's values, as [frequency, value, row]. Below the real axis they are mirrored."""
+    s = s[:, None, None]
+    own, surface, upwards = np.split(np.where(s.imag < 0, readings.conj(), readings) / EPS0, 3, axis=1)
+    return PotentialCoefficients(own, surface + s * _SLOWNESS * upwards)
 
 
 def _scalar_modes(space: Space, domain: Domain) -> sparse.csc_array:

@@ -6,11 +6,13 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import shapely
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
+from ...model.snapping import as_pairs
 from ..domain import Domain, Region
-from ..parameters import CORNER_RATIO, LARGEST_INDEX, SOIL_SHARE, SPENT_SKINS, Fineness
-from .subdivide import cut_in_strata, cut_towards
+from ..parameters import CORNER_RATIO, DEPTH_SLACK, LARGEST_INDEX, SOIL_SHARE, SPENT_SKINS, Fineness
+from .subdivide import cut_in_strata, cut_towards, halved
 from .triangles import Triangles
 
 
@@ -87,9 +89,34 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
     def thickness(region: int, points: ComplexArray) -> RealArray:
         return np.where(np.abs(points) < reach, fineness.stratum * depths[region].min(), np.inf)
 
+    for region, own in depths.items():
+        mesh = _with_graded_depths(
+            mesh, region, fineness.stratum * own.min(), SPENT_SKINS * own.max(), fineness
+        )
     skinned = np.isin(np.arange(len(domain.regions)), list(soils))
     deepest = SPENT_SKINS / fineness.stratum * max(d.max() / d.min() for d in depths.values())
     return cut_in_strata(mesh, lambda m: _skin_demand(m, skinned, thickness), fineness.stratum_ratio, deepest)
+
+
+def _with_graded_depths(
+    mesh: Triangles, region: int, least: float, most: float, fineness: Fineness
+) -> Triangles:
+    """Where the cells on a region's surface are thinner than its skin, those beneath must be thin as well."""
+    for _ in range(2):
+        ends, (low, high) = mesh.edges[0], mesh.edge_regions()
+        surface = ends[(low != high) & ((low == region) | (high == region))]
+        within = np.flatnonzero((low == region) & (high == region) & ~np.isin(ends, surface).any(axis=1))
+        if not (len(within) and len(surface)):
+            break
+        points, index = np.unique(ends[within], return_inverse=True)
+        tree = shapely.STRtree(shapely.linestrings(as_pairs(mesh.points[surface])))
+        depths = tree.query_nearest(
+            shapely.points(as_pairs(mesh.points[points])), None, True, all_matches=False
+        )[1]
+        upper, lower = np.sort(depths[index.reshape(-1, 2)]).T
+        steep = lower - upper > DEPTH_SLACK * (fineness.stratum_ratio - 1) * np.maximum(upper, 1.25 * least)
+        mesh = halved(mesh, within[steep & (upper < 0.6 * most)])
+    return mesh
 
 
 def _soil_cells(mesh: Triangles, domain: Domain) -> Mask:

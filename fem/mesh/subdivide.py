@@ -16,6 +16,8 @@ Demand = Callable[[Triangles], tuple[RealArray, Mask]]
 
 _Stop = tuple[float, int, tuple[float, float, float]]
 """A point on a cell's side: its fraction of the way along, its index, and its barycentric weights."""
+_Depths = dict[tuple[int, int], float]
+"""How deep an edge reaches from a point, where the cuts of neighbouring edges are to be joined by depth."""
 
 
 def cut_towards(mesh: Triangles, demand: Demand, ratio: float) -> Triangles:
@@ -37,22 +39,32 @@ def cut_in_strata(mesh: Triangles, demand: Demand, ratio: float, deepest: float)
         count = int(np.log(min(excess / ratio**0.4, deepest * ratio)) // np.log(ratio)) + 1
         return [ratio**power / excess for power in range(count)]
 
-    return _cut_by(mesh, demand, steps)
+    return _cut_by(mesh, demand, steps, by_depth=True)
 
 
-def _cut_by(mesh: Triangles, demand: Demand, steps: Callable[[float], list[float]]) -> Triangles:
+def halved(mesh: Triangles, edges: IndexArray) -> Triangles:
+    """The mesh with these edges cut in the middle."""
+    cuts = _carried_across_needles(mesh, {edge: [0.5] for edge in edges.tolist()})
+    return _cut(mesh, cuts, {}) if cuts else mesh
+
+
+def _cut_by(
+    mesh: Triangles, demand: Demand, steps: Callable[[float], list[float]], by_depth: bool = False
+) -> Triangles:
     """`steps` gives the rising fractions of the way from the target, for an edge so many times too long."""
     excess, targets = demand(mesh)
     # Halving the edges between two targets leaves no cell with more than two sides to cut.
     between = np.flatnonzero(targets.all(axis=1) & (excess.max(axis=1) > 1))
     if len(between):
-        mesh = _cut(mesh, _carried_across_needles(mesh, {edge: [0.5] for edge in between.tolist()}))
+        mesh = halved(mesh, between)
         excess, targets = demand(mesh)
-    cuts = {}
+    cuts, depths = {}, {}
     for edge, end in np.argwhere((excess > 1) & ~targets.all(axis=1, keepdims=True)).tolist():
         if fractions := steps(excess[edge, end]):
             cuts[edge] = [1 - fraction for fraction in reversed(fractions)] if end else fractions
-    return _cut(mesh, _carried_across_needles(mesh, cuts)) if cuts else mesh
+            if by_depth:
+                depths[edge, int(mesh.edges[0][edge, end])] = float(excess[edge, end])
+    return _cut(mesh, _carried_across_needles(mesh, cuts), depths) if cuts else mesh
 
 
 def _carried_across_needles(mesh: Triangles, cuts: dict[int, list[float]]) -> dict[int, list[float]]:
@@ -82,7 +94,7 @@ def _carried_across_needles(mesh: Triangles, cuts: dict[int, list[float]]) -> di
     return cuts
 
 
-def _cut(mesh: Triangles, cuts: dict[int, list[float]]) -> Triangles:
+def _cut(mesh: Triangles, cuts: dict[int, list[float]], depths: _Depths) -> Triangles:
     """Cut each edge at rising fractions of the way from its lower point."""
     first, count = {}, len(mesh.points)
     for edge, fractions in cuts.items():
@@ -91,7 +103,7 @@ def _cut(mesh: Triangles, cuts: dict[int, list[float]]) -> Triangles:
     touched = np.isin(sides, list(cuts)).any(axis=1)
     parents, children = [], []
     for cell in np.flatnonzero(touched).tolist():
-        family = _children(mesh, mesh.corners[cell].tolist(), sides[cell].tolist(), cuts, first)
+        family = _children(mesh, mesh.corners[cell].tolist(), sides[cell].tolist(), cuts, first, depths)
         children += family
         parents += [cell] * len(family)
     corners: IndexArray = np.array([[stop[1] for stop in child] for child in children])
@@ -112,7 +124,12 @@ def _cut(mesh: Triangles, cuts: dict[int, list[float]]) -> Triangles:
 
 
 def _children(
-    mesh: Triangles, corners: list[int], sides: list[int], cuts: dict[int, list[float]], first: dict[int, int]
+    mesh: Triangles,
+    corners: list[int],
+    sides: list[int],
+    cuts: dict[int, list[float]],
+    first: dict[int, int],
+    depths: _Depths,
 ) -> list[tuple[_Stop, _Stop, _Stop]]:
     def stops(start: int, end: int, edge: int) -> list[_Stop]:
         inner = [(fraction, first[edge] + k) for k, fraction in enumerate(cuts.get(edge, ()))]
@@ -138,9 +155,11 @@ def _children(
     )
     # In a tie, stepping along the shorter side first makes the shorter diagonal.
     bias = 1e-12 if to_right < to_left else -1e-12
+    to_right, to_left = (depths.get((sides[side], corners[apex]), 0.0) for side in (apex, left_end))
+    scale = to_right / to_left if to_right and to_left else 1.0
     children, i, j = [(right[0], right[1], left[1])], 1, 1
     while i + 1 < len(right) or j + 1 < len(left):
-        if j + 1 == len(left) or (i + 1 < len(right) and right[i + 1][0] < left[j + 1][0] + bias):
+        if j + 1 == len(left) or (i + 1 < len(right) and scale * right[i + 1][0] < left[j + 1][0] + bias):
             children.append((right[i], right[i + 1], left[j]))
             i += 1
         else:

@@ -11,7 +11,6 @@ import earthline
 from earthline import UnsupportedError
 from earthline.accuracy import impedance_error
 from earthline.fem import adaptivity as fem_adaptivity
-from earthline.fem import solver as fem_solver
 from earthline.fem.eddy_current import EddyCurrentSystem
 from earthline.fem.mesh import build
 from earthline.fem.reduced_basis import ReducedBasis
@@ -27,7 +26,7 @@ CASE = over(
     bar("a", 0, 9, 0.04, 0.01),
     bar("b", 1, 9, 0.02, 0.02),
 )
-SOLVERS = {"fem": fem_solver, "mom": mom_solver}
+REFINERS = {"fem": (fem_adaptivity, "_series"), "mom": (mom_solver, "converge")}
 
 
 @pytest.fixture
@@ -167,7 +166,7 @@ def test_a_kernel_that_is_not_symmetric(damage):
     ("law", "factors"), [("R must be passive", [[1, 9], [9, 1]]), ("no less than the DC resistance", 0.3)]
 )
 def test_a_z_that_breaks_a_law(damage, method, law, factors):
-    damage(SOLVERS[method], "converge", lambda best: replace(best, impedance=best.impedance * factors))
+    damage(*REFINERS[method], lambda best: replace(best, impedance=best.impedance * factors))
     assert_withheld(method, law)
 
 
@@ -182,7 +181,7 @@ def test_a_librarys_exception_becomes_a_refusal(damage, method, fault):
     def spoil(_):
         raise fault("singular")
 
-    damage(SOLVERS[method], "converge", spoil)
+    damage(*REFINERS[method], spoil)
     with pytest.raises(UnsupportedError, match=f"{method} (broke down|ran out of memory).*gives no number"):
         solve(CASE, method, 1e-2)
 
