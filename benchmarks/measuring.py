@@ -8,13 +8,15 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 import earthline
 from earthline.accuracy import impedance_error, matrix_error
+from earthline.solving import solve_quietly
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,6 @@ class Timer:
 
 def warm_up(*methods: str) -> None:
     """Load each method's libraries by solving a case that no benchmark times."""
-    from earthline.solving import solve_quietly
-
     wire = {"name": "w", "x": 0, "y": 7, "radius": 0.004, "conductivity": 3e7}
     case = earthline.Case.from_dict({"frequencies": [60], "conductor": [wire], "ground": {"resistivity": 30}})
     for method in methods:
@@ -59,6 +59,15 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         1e6 if sys.platform == "darwin" else 1e6 / 1024
     )
+
+
+def cost(keys: dict, method: str, rtol: float, timer: Timer) -> tuple[float, float, earthline.Result]:
+    """The seconds and megabytes of one solve, and its result. Call it `in_fresh_process`."""
+    warm_up(method)
+    ((seconds, result),) = timer.best(
+        partial(solve_quietly, earthline.Case.from_dict(keys), method, rtol=rtol)
+    )
+    return seconds, peak_megabytes(), replace(result, case=None)
 
 
 def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:

@@ -26,6 +26,7 @@ ROWS = {
     "circuit": ("scaling", "double_circuit"),
     "conductors": ("scaling", "growth_with_conductors"),
     "profiles": ("scaling", "growth_with_points"),
+    "admittance": ("admittance", "over_a_ridge"),
     "studies": ("studies", "main"),
     "startup": ("startup", "main"),
     "transient": ("transient", "main"),
@@ -80,7 +81,7 @@ def main() -> int:
     print(hardware(), versions(), sep="\n")
     print(
         f"fem, mom and NGSolve: one thread each, in a warm process (imports excluded); "
-        f"{'processor' if timer.cpu else 'wall'} time, best of {timer.repeats} (the double circuit runs once)"
+        f"{'processor' if timer.cpu else 'wall'} time, best of {timer.repeats} (long rows run once)"
     )
     failed = []
     for name in options.rows or ROWS:

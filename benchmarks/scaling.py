@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measuring import Timer, differences, in_fresh_process, peak_megabytes, verdict, warm_up
+from measuring import Timer, cost, differences, in_fresh_process, verdict, warm_up
 
 import earthline
 from earthline.solving import solve_quietly
@@ -28,7 +28,7 @@ def double_circuit(timer: Timer) -> None:
     true = solve_quietly(case, "exact")
     for method in METHODS:
         seconds, megabytes, result = in_fresh_process(
-            _cost, case.to_dict(), method, replace(timer, repeats=1)
+            cost, case.to_dict(), method, RTOL, replace(timer, repeats=1)
         )
         series, shunt = differences(result, true)
         print(
@@ -36,14 +36,6 @@ def double_circuit(timer: Timer) -> None:
             f"Z {series:.1e} (estimate {result.error.max():.1e}), C {shunt:.1e}; "
             + verdict("60 s and 2 GB", seconds < 60 and megabytes < 2000 and max(series, shunt) <= RTOL)
         )
-
-
-def _cost(keys: dict, method: str, timer: Timer) -> tuple[float, float, earthline.Result]:
-    warm_up(method)
-    ((seconds, result),) = timer.best(
-        partial(solve_quietly, earthline.Case.from_dict(keys), method, rtol=RTOL)
-    )
-    return seconds, peak_megabytes(), replace(result, case=None)
 
 
 def wires(count: int) -> earthline.Case:

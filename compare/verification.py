@@ -31,7 +31,8 @@ from .reports.sections import command_line
 from .scoring import CaseComparison, differences
 from .solves import NOT_APPLICABLE, Failure, Options, Outcome, Solved, Tally, solve_case, unwatched
 from .study.folder import MANIFEST
-from .wording import counted, listed, scientific, share
+from .wideband import NAME, Wideband
+from .wording import counted, hertz, listed, scientific, share
 
 # One method of each back-end, the most accurate first.
 _BACKENDS = ("exact", "fem", "mom")
@@ -47,6 +48,8 @@ class Verification(Reportable):
     comparison: Comparison
     undrawn: tuple[str, ...] = ()
     """Why any picture is missing from the folder."""
+    wideband: Wideband | None = None
+    """One more case, on which Y must agree as well."""
 
     @property
     def warnings(self) -> list[str]:
@@ -75,7 +78,7 @@ class Verification(Reportable):
             for pair, gap in _gaps(compared).items():
                 if gap > self.limit:
                     found.append(f"{listed(pair)} differ by {share(gap)} on {compared.name}")
-        return found
+        return found + (self.wideband.disagreements(self.limit) if self.wideband else [])
 
     @property
     def passed(self) -> bool:
@@ -93,6 +96,12 @@ class Verification(Reportable):
         else:
             opening = f"FAILED (limit {scientific(self.limit)}): {'; '.join(self.disagreements)}."
         sentences = [opening, *self.comparison.verdict()]
+        if self.passed and self.wideband:
+            largest = max(gaps.max() for gaps in self.wideband.gaps().values())
+            top = hertz(max(self.wideband.case.frequencies))
+            sentences.insert(
+                1, f"They agree on the earth's admittance to {scientific(largest)}, up to {top}."
+            )
         if off := misprints(cases):
             sentences.append(
                 f"The paper prints {counted(len(off), 'value')} more than 2 % from ours; "
@@ -101,11 +110,11 @@ class Verification(Reportable):
         return sentences
 
     def tables(self) -> list[Table]:
-        return [*paper_tables(self.comparison.cases), self._gap_table()]
+        return [*paper_tables(self.comparison.cases), *self._wideband_tables(), self._gap_table()]
 
     def report(self) -> Report:
         cases = self.comparison.cases
-        agreement = [self._gap_table(), agreement_table(cases)]
+        agreement = [self._gap_table(), agreement_table(cases), *self._wideband_tables()]
         sections = [
             Section("Back-ends", tables=agreement, drawings=overview_charts(cases, ("fem", "mom"))),
             Section("The paper's tables", tables=paper_tables(cases)),
@@ -113,6 +122,9 @@ class Verification(Reportable):
             *closing_sections(cases, command_line("verify", rtol=self.comparison.options.rtol)),
         ]
         return Report("Earthline verification", self.verdict(), sections, self.warnings, self.passed)
+
+    def _wideband_tables(self) -> list[Table]:
+        return [self.wideband.table()] if self.wideband else []
 
     def _gap_table(self) -> Table:
         rows = []
@@ -128,11 +140,12 @@ class Verification(Reportable):
 
 def canonical_cases() -> dict[str, Case]:
     """The eight cases by name."""
-    cases = {}
-    for name in PRINTED:
-        with resources.as_file(resources.files(__package__) / "cases" / f"{name}.toml") as file:
-            cases[name] = load(file)
-    return cases
+    return {name: _packaged(name) for name in PRINTED}
+
+
+def _packaged(name: str) -> Case:
+    with resources.as_file(resources.files(__package__) / "cases" / f"{name}.toml") as file:
+        return load(file)
 
 
 def verify(
@@ -143,7 +156,7 @@ def verify(
     figures: str | None = None,
     progress: Tally = unwatched,
 ) -> Verification:
-    """Solve the eight cases by every back-end.
+    """Solve the eight cases, and one for the earth's admittance, by every back-end.
 
     Args:
         folder: Where the report, tables and pictures go; by default nothing is written.
@@ -165,12 +178,14 @@ def verify(
         Path(folder).mkdir(parents=True, exist_ok=True)
     cases, options = canonical_cases(), Options(rtol)
     plan = [(name, method) for name in cases for method in _methods(name)]
+    plan += [(NAME, method) for method in _BACKENDS]
+    every = cases | {NAME: _packaged(NAME)}
     outcomes: dict[tuple[str, str], Outcome] = {}
     with Pool(size, Extensions.collect(map(get_method, _BACKENDS))) as pool:
         progress(0, len(plan), "solving")
-        # The terrain takes longest, so it goes first.
+        # The last cases take longest, so they go first.
         tasks = (
-            ((name, method), partial(solve_case, cases[name], method, options)) for name, method in plan[::-1]
+            ((name, method), partial(solve_case, every[name], method, options)) for name, method in plan[::-1]
         )
         for key, outcome in pool.run(tasks):
             outcomes[key] = outcome
@@ -180,7 +195,8 @@ def verify(
             _compared(name, case, {method: outcomes[name, method] for method in _methods(name)})
             for name, case in cases.items()
         )
-        verification = Verification(Comparison(tuple(compared), options))
+        wideband = Wideband(every[NAME], {method: outcomes[NAME, method] for method in _BACKENDS})
+        verification = Verification(Comparison(tuple(compared), options), wideband=wideband)
         if folder is None:
             return verification
         return replace(

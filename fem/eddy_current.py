@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Array, ComplexArray, RealArray
 from ..constants import MU0
@@ -27,6 +28,8 @@ class EddyCurrentSystem:
     All are real: with complex scaling, the imaginary parts of K and of each M_k follow as further terms.
     """
 
+    stiffness: sparse.csr_array
+
     def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
         self.domain = domain
         self.space = space = Space(mesh, order, domain.scaling.shifts(mesh.points) if domain.waves else None)
@@ -37,7 +40,7 @@ class EddyCurrentSystem:
         """The modes of A = 1, but for the far boundary."""
         regions, case = domain.regions, domain.case
 
-        def restricted(matrix: Array) -> Array:
+        def restricted(matrix: sparse.csr_array) -> sparse.csr_array:
             return matrix[self.free][:, self.free]
 
         reluctivity = np.array([1 / region.permeability for region in regions])

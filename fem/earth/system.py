@@ -119,7 +119,7 @@ class PotentialSystem:
             on_phi += terms.coupling @ mixed_a[1]
             on_a += np.vstack([terms.vector_mass @ part for part in np.split(mixed_a[0], 2)])
             on_a += terms.coupling.T @ mixed_phi[2]
-        return loads
+        return np.asarray(loads)
 
     def probe(self, fields: ComplexArray) -> ComplexArray:
         """φ on each conductor, less φ on the surface, and ∫ a_y dy, as [value, row]."""

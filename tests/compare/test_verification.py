@@ -44,6 +44,11 @@ def test_the_back_ends_agree_and_the_paper_s_misprints_show(tmp_path, monkeypatc
     ]
     assert len(rows) == 24
     assert [float(row[-2]) for row in rows] == pytest.approx([float(row[-1]) for row in rows], abs=1.1e-4)
+    # C in nF/km at 1 MHz and 10 MHz, from Wise's integral by Gauss panels.
+    wideband = [line.split()[-4:-1] for line in output.out.splitlines() if line.startswith("C nF/km")]
+    assert [[float(value) for value in row] for row in wideband[-2:]] == [
+        pytest.approx([true] * 3, rel=1e-4) for true in (7.48464, 7.65953)
+    ]
     assert len(list(folder.glob("figures/*-current-density.png"))) == 8
     assert len(list(folder.glob("tables/table-?.tex"))) == 4
     # Asked for last, so that all the above is checked on a machine with no browser too.
@@ -56,15 +61,15 @@ def test_the_back_ends_agree_and_the_paper_s_misprints_show(tmp_path, monkeypatc
 
 @pytest.fixture
 def spoil_mom(monkeypatch):
-    """Has the integrals stand in for both numerical back-ends, and lets a test spoil mom's hill."""
+    """Has the integrals stand in for both numerical back-ends, and lets a test spoil one of mom's."""
 
-    def spoil(change):
+    def spoil(change, name="hill"):
         def solve(case, method, options):
             if method not in ("fem", "mom", "mom-cosine"):
                 return solve_case(case, method, options)
             result = solve_case(case, "exact", replace(options, flatten=True)).result
             result = replace(result, method=method)
-            return change(result) if (case.name, method) == ("hill", "mom") else Solved(result)
+            return change(result) if (case.name, method) == (name, "mom") else Solved(result)
 
         monkeypatch.setattr(verification, "solve_case", solve)
         monkeypatch.setattr(Pool, "run", lambda _, tasks: run_here(tasks))
@@ -79,6 +84,14 @@ def test_a_difference_above_twice_rtol_fails(spoil_mom, tmp_path, capsys, quanti
     spoil_mom(lambda result: Solved(replace(result, **{quantity: factor * getattr(result, quantity)})))
     assert run(["verify", "-o", tmp_path]) == status
     assert ("fem and mom differ by 2.1e-04 on hill" in capsys.readouterr().out) == bool(status)
+
+
+def test_a_difference_in_the_earth_s_admittance_fails(spoil_mom):
+    spoil_mom(lambda result: Solved(replace(result, G=1.05 * result.G)), "wideband")
+    assert [sentence[:28] for sentence in verify().disagreements] == [
+        "exact and mom differ in Y by",
+        "fem and mom differ in Y by 0",
+    ]
 
 
 def test_a_back_end_that_gives_nothing_fails(spoil_mom):

@@ -50,6 +50,17 @@ def test_voltage_formulations(output):
         assert max(gaps[first : first + 3], key=lambda gap: float(gap[1]))[0] == "potential-image"
 
 
+@pytest.mark.filterwarnings("ignore::earthline.EarthlineWarning")
+def test_earth_admittance(capsys):
+    runpy.run_path(str(EXAMPLES / "earth_admittance.py"))["main"]([1e5], ["potential"])
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()[1:]]
+    found = {(row[0], row[-2]): float(row[-1]) for row in rows}
+    for method in ("exact", "fem", "mom"):
+        assert found["flat", method] == approx(found["flat", "formula"], rel=2e-3)
+    assert found["flat", "formula"] == approx(found["flat", "full-wave"], rel=0.1)
+    assert found["ridge", "fem"] == approx(found["ridge", "mom"], rel=2e-3)
+
+
 def test_field_profile(output):
     assert output("field_profile.py").splitlines()[1].split() == ["0", "5.951", "5.642"]
     assert Path("field-profile.png").stat().st_size
