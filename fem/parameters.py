@@ -16,8 +16,8 @@ BYTES_AN_UNKNOWN = 2600
 """Fitted to the peak memory at order 4: matrices, their assembly and one complex factorisation."""
 BYTES_A_CONDUCTOR = 130
 """Derived: for each unknown, eight complex vectors."""
-COUPLED_COST = 3
-"""Derived: φ and the two parts of a are coupled only on interfaces, so each costs about as much as A."""
+COUPLED_COST = 3.5
+"""Fitted to the peak memory: a cell with φ and the two parts of a costs as much as so many with A."""
 FACTOR_BYTES = 900
 """Fitted to the peak memory: for each unknown, in one real factorisation."""
 RESERVED_BYTES = 720
@@ -73,6 +73,8 @@ FINE_INDEX = 1e5
 """Fitted: beyond this n², φ's far reach holds so little energy that wide rings of cells serve."""
 SPENT_SKINS = 10
 """Derived: beneath so many skin depths lies under 1e-6 of the energy, even in soil that is near a wave."""
+STRATUM_SLACK = 2.0
+"""Derived: a first stratum that is so many times too thick is still within 2.4 skin depths."""
 DEPTH_SLACK = 1.3
 """Fitted: an edge beneath the strata may reach so many times as much deeper as one among them."""
 SOIL_SHARE = 100
@@ -99,6 +101,8 @@ STEP_SHARE = 0.25
 """Fitted: each order leaves less than a fifth of the last one's error, and mostly an eighth."""
 SLOW_STEP_SHARE = 0.5
 """Fitted: at sharp corners, and in a wave, it may leave a third."""
+SLOWEST_RATE = 0.8
+"""Fitted: the ratio of two steps of the potentials is taken as no more than this."""
 EARLIER_SHARE = 0.05
 """Fitted: a step of the potentials that is a smaller share of the one before is so by chance."""
 WAVE_ONSET = 0.3

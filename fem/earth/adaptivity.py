@@ -8,10 +8,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ...arrays import ComplexArray, IndexArray
+from ...arrays import ComplexArray, IndexArray, RealArray
 from ...earth_admittance import EarthAdmittance, PotentialCoefficients
 from ...method import Problem
 from ..memory import first_order, may_rise
@@ -22,6 +23,7 @@ from ..parameters import (
     EARLIER_SHARE,
     MODEL_SHARE,
     SLOW_STEP_SHARE,
+    SLOWEST_RATE,
     STEP_SHARE,
 )
 from .sweep import PotentialSweep, sweep_potentials
@@ -69,7 +71,7 @@ def refine_potentials(
 ) -> tuple[EarthAdmittance, float, int]:
     """Raise the order until `rtol` is met or the budget is spent. Gives the error and the cells too."""
     domain, mesh, fineness = meshes.domain, meshes.potentials(problem.s), meshes.fineness
-    cells = COUPLED_COST * len(mesh)
+    cells = round(COUPLED_COST * len(mesh))
     order = first_order(order, cells, problem)
 
     def at(order: int, share: float) -> tuple[PotentialSweep, int]:
@@ -88,9 +90,11 @@ def refine_potentials(
         order += 1
         sweep, unknowns = at(order, MODEL_SHARE)
         best = sweep.coefficients
+        scale = np.abs(np.diagonal(best.potential, axis1=1, axis2=2)) ** -0.5
+        error_of = partial(_remaining_error, scale=scale[:, :, None] * scale[:, None, :], share=share)
         bound = PotentialCoefficients(
-            best.potential + _step(best.potential, coarse.potential, earliest.potential, share),
-            best.shift + _step(best.shift, coarse.shift, earliest.shift, share),
+            best.potential + error_of([earliest.potential, coarse.potential, best.potential]),
+            best.shift + error_of([earliest.shift, coarse.shift, best.shift]),
         )
         found = EarthAdmittance(best, bound, floor + sweep.model_error, unknowns)
         error = found.error(problem, impedance)
@@ -99,8 +103,11 @@ def refine_potentials(
         earliest, coarse = coarse, best
 
 
-def _step(best: ComplexArray, coarse: ComplexArray, earliest: ComplexArray, share: float) -> ComplexArray:
-    """The share of the last step, or at each frequency a small one of the step before if that is larger."""
-    last, earlier = best - coarse, EARLIER_SHARE * (coarse - earliest)
-    sizes = (np.abs(step).max(axis=(1, 2), keepdims=True) for step in (last, earlier))
-    return np.asarray(share * np.where(np.greater_equal(*sizes), last, earlier))
+def _remaining_error(by_order: list[ComplexArray], scale: RealArray, share: float) -> ComplexArray:
+    """From three orders: `share` of the last step, or more if the steps fall slowly or by chance."""
+    earlier, last = steps = np.diff(by_order, axis=0)
+    before, after = np.abs(steps * scale).max(axis=(2, 3), keepdims=True)
+    rate = np.minimum(after / (before + 1e-300), SLOWEST_RATE)
+    return np.where(
+        rate < EARLIER_SHARE, share * EARLIER_SHARE * earlier, np.maximum(share, rate / (1 - rate)) * last
+    )

@@ -62,8 +62,8 @@ class Meshes:
         reach = max([domain.half_width, *(1 / decay for decay in decays)])
         return with_far_field(self._core, domain, reach, fineness.far, fineness.ring_ratio)
 
-    def _checked(self, graded: Triangles, parent: Triangles, cost: int = 1) -> Triangles:
-        check_cells(self.domain, cost * len(graded), self._order)
+    def _checked(self, graded: Triangles, parent: Triangles, cost: float = 1) -> Triangles:
+        check_cells(self.domain, round(cost * len(graded)), self._order)
         check_graded(graded, parent)
         return graded
 

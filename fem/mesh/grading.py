@@ -4,14 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import shapely
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
+from ...invariants import require
 from ...model.snapping import as_pairs
 from ..domain import Domain, Region
-from ..parameters import CORNER_RATIO, DEPTH_SLACK, LARGEST_INDEX, SOIL_SHARE, SPENT_SKINS, Fineness
+from ..parameters import (
+    CORNER_RATIO,
+    DEPTH_SLACK,
+    LARGEST_INDEX,
+    SOIL_SHARE,
+    SPENT_SKINS,
+    STRATUM_SLACK,
+    Fineness,
+)
 from .subdivide import cut_in_strata, cut_towards, halved
 from .triangles import Triangles
 
@@ -95,7 +105,12 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
         )
     skinned = np.isin(np.arange(len(domain.regions)), list(soils))
     deepest = SPENT_SKINS / fineness.stratum * max(d.max() / d.min() for d in depths.values())
-    return cut_in_strata(mesh, lambda m: _skin_demand(m, skinned, thickness), fineness.stratum_ratio, deepest)
+    demand = partial(_skin_demand, skinned=skinned, thickness=thickness)
+    mesh = cut_in_strata(mesh, demand, fineness.stratum_ratio, deepest)
+    # A skin that is not resolved locks φ at every order, and the steps between orders would not show it.
+    excess = float(demand(mesh)[0].max())
+    require(excess, STRATUM_SLACK, "the cells on each soil's surface must be no thicker than its skin")
+    return mesh
 
 
 def _with_graded_depths(

@@ -44,19 +44,23 @@ def cut_in_strata(mesh: Triangles, demand: Demand, ratio: float, deepest: float)
 
 def halved(mesh: Triangles, edges: IndexArray) -> Triangles:
     """The mesh with these edges cut in the middle."""
-    cuts = _carried_across_needles(mesh, {edge: [0.5] for edge in edges.tolist()})
-    return _cut(mesh, cuts, {}) if cuts else mesh
+    return _cut(mesh, {edge: [0.5] for edge in edges.tolist()}, {}) if len(edges) else mesh
 
 
 def _cut_by(
     mesh: Triangles, demand: Demand, steps: Callable[[float], list[float]], by_depth: bool = False
 ) -> Triangles:
     """`steps` gives the rising fractions of the way from the target, for an edge so many times too long."""
+
+    def carried(cuts: dict[int, list[float]]) -> dict[int, list[float]]:
+        # Strata run along a needle, not across it.
+        return cuts if by_depth else _carried_across_needles(mesh, cuts)
+
     excess, targets = demand(mesh)
     # Halving the edges between two targets leaves no cell with more than two sides to cut.
     between = np.flatnonzero(targets.all(axis=1) & (excess.max(axis=1) > 1))
     if len(between):
-        mesh = halved(mesh, between)
+        mesh = _cut(mesh, carried({edge: [0.5] for edge in between.tolist()}), {})
         excess, targets = demand(mesh)
     cuts, depths = {}, {}
     for edge, end in np.argwhere((excess > 1) & ~targets.all(axis=1, keepdims=True)).tolist():
@@ -64,7 +68,7 @@ def _cut_by(
             cuts[edge] = [1 - fraction for fraction in reversed(fractions)] if end else fractions
             if by_depth:
                 depths[edge, int(mesh.edges[0][edge, end])] = float(excess[edge, end])
-    return _cut(mesh, _carried_across_needles(mesh, cuts), depths) if cuts else mesh
+    return _cut(mesh, carried(cuts), depths) if cuts else mesh
 
 
 def _carried_across_needles(mesh: Triangles, cuts: dict[int, list[float]]) -> dict[int, list[float]]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from backends.support import bar, both_methods, coat, over, profile, shortfalls, solve, wire
+from backends.support import bar, both_methods, coat, layers, over, profile, shortfalls, solve, wire
 
 from earthline import lines
 from earthline.accuracy import impedance_error, matrix_error
@@ -28,6 +28,7 @@ def assert_within_estimates(result, Z, Y, doubt=2e-7):
         (POOR, PAIR, 1e6, "voltage"),
         (TWO_LAYERS, PAIR[:1], 3e6, "potential-difference"),
         (TWO_LAYERS, (CABLE, PAIR[0]), 1e4, "potential"),
+        (layers(2, 20, 1500), (CABLE, PAIR[0]), 1e6, "potential-difference"),
         ({"resistivity": 30}, (CABLE,), 1e6, "voltage"),
         ({"resistivity": 1e4, "permittivity": 18}, PAIR[:1], 1e7, "potential"),
     ],
@@ -95,5 +96,5 @@ def test_a_fixed_level_and_fields_keep_the_formulation(method):
     assert matrix_error(plain.Y, true.Y) > 1e-2
     assert matrix_error(solve(case, method, level=3).Y, true.Y) < 2e-3
     with pytest.warns(match="equipotential"):
-        found, known = (lines.field(case, name, x=[0, 20], rtol=1e-2) for name in (method, "exact"))
+        found, known = (lines.field(case, name, x=[0, 20], height=1, rtol=1e-2) for name in (method, "exact"))
     np.testing.assert_allclose(found.H, known.H, rtol=1e-2)

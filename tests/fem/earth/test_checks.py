@@ -7,6 +7,7 @@ from scipy import sparse
 from earthline import UnsupportedError
 from earthline.fem.earth import sweep
 from earthline.fem.earth.system import PotentialSystem
+from earthline.fem.mesh import grading
 
 CASE = over({"resistivity": 1000, "formulation": "potential"}, wire("a", y=8), wire("b", 1, y=9), hertz=[1e5])
 
@@ -26,4 +27,10 @@ def test_a_solver_that_is_off(monkeypatch):
     factor = sweep.factor
     monkeypatch.setattr(sweep, "factor", lambda matrix: factor(1.001 * matrix))
     with pytest.raises(UnsupportedError, match=r"withheld.*energy of the potentials"):
+        solve(CASE, "fem", 1e-2)
+
+
+def test_a_skin_that_is_not_resolved(monkeypatch):
+    monkeypatch.setattr(grading, "cut_in_strata", lambda mesh, *_: mesh)
+    with pytest.raises(UnsupportedError, match=r"withheld.*no thicker than its skin"):
         solve(CASE, "fem", 1e-2)
