@@ -108,6 +108,5 @@ def _remaining_error(by_order: list[ComplexArray], scale: RealArray, share: floa
     earlier, last = steps = np.diff(by_order, axis=0)
     before, after = np.abs(steps * scale).max(axis=(2, 3), keepdims=True)
     rate = np.minimum(after / (before + 1e-300), SLOWEST_RATE)
-    return np.where(
-        rate < EARLIER_SHARE, share * EARLIER_SHARE * earlier, np.maximum(share, rate / (1 - rate)) * last
-    )
+    rest = np.maximum(share, rate / (1 - rate)) * last
+    return np.asarray(np.where(rate < EARLIER_SHARE, share * EARLIER_SHARE * earlier, rest))

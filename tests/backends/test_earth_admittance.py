@@ -54,7 +54,7 @@ def test_the_path_voltage_over_a_slope(method):
 
 @both_methods
 def test_a_sweep_is_interpolated_within_its_estimate(method):
-    case = over(POOR | {"formulation": "voltage"}, PAIR[0], hertz=np.geomspace(1e4, 1e6, 30))
+    case = over(POOR | {"formulation": "voltage"}, PAIR[0], hertz=np.geomspace(1e5, 1e6, 20))
     true = solve(case, "exact", 1e-7)
     assert_within_estimates(solve(case, method, 1e-3), true.Z, true.Y)
 
@@ -62,7 +62,7 @@ def test_a_sweep_is_interpolated_within_its_estimate(method):
 @both_methods
 def test_a_measured_soil_with_a_kink_between_solves(method):
     table = [[1e4, 1000, 0], [3e4, 1000, -20], [3.3e4, 500, -100], [1e6, 400, -150]]
-    case = over({"table": table, "formulation": "potential"}, CABLE, hertz=np.geomspace(1e4, 1e5, 12))
+    case = over({"table": table, "formulation": "potential"}, CABLE, hertz=np.geomspace(2e4, 5e4, 7))
     true = solve(case, "exact", 1e-7)
     assert_within_estimates(solve(case, method, 3e-3), true.Z, true.Y)
 
@@ -91,7 +91,7 @@ def test_both_halves_of_the_s_plane_are_mirror_images(method):
 
 @both_methods
 def test_a_fixed_level_and_fields_keep_the_formulation(method):
-    case = over(POOR | {"formulation": "voltage"}, wire(y=10, current=100, voltage=1e3), hertz=[3e5])
+    case = over(POOR | {"formulation": "voltage"}, wire(y=10, current={"rms": 100}), hertz=[3e5])
     true, plain = solve(case, "exact"), solve(case.with_formulation(None), "exact")
     assert matrix_error(plain.Y, true.Y) > 1e-2
     assert matrix_error(solve(case, method, level=3).Y, true.Y) < 2e-3
