@@ -5,10 +5,10 @@ The energy is complex and ΔP is read at points, so two orders may agree by chan
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -40,18 +40,18 @@ def by_bands(
     starts = np.searchsorted(decades, np.linspace(decades[0], decades[-1], count + 1)[1:-1])
     bands = [band for band in np.split(rising, starts) if len(band)]
     parts = [solve(replace(problem, s=problem.s[band]), impedance[band]) for band in bands]
-    back = np.argsort(rising)
+    return _joined(list(zip(bands, parts, strict=True)), len(problem.s))
 
-    def joined(sets: list[PotentialCoefficients]) -> PotentialCoefficients:
-        potential, shift = [part.potential for part in sets], [part.shift for part in sets]
-        return PotentialCoefficients(np.concatenate(potential)[back], np.concatenate(shift)[back])
 
-    return EarthAdmittance(
-        joined([part.best for part in parts]),
-        joined([part.bound for part in parts]),
-        np.concatenate([part.floor for part in parts])[back],
-        max(part.unknowns for part in parts),
-    )
+def _joined(parts: list[tuple[IndexArray, EarthAdmittance]], count: int) -> EarthAdmittance:
+    """One answer from those at some indices of s each. A later one replaces an earlier."""
+    matrices = np.empty((4, count, *parts[0][1].best.potential.shape[1:]), dtype=complex)
+    floor = np.empty(count)
+    for indices, part in parts:
+        matrices[:, indices] = part.best.potential, part.best.shift, part.bound.potential, part.bound.shift
+        floor[indices] = part.floor
+    best, bound = PotentialCoefficients(*matrices[:2]), PotentialCoefficients(*matrices[2:])
+    return EarthAdmittance(best, bound, floor, max(part.unknowns for _, part in parts))
 
 
 def solve_at_order(
@@ -69,41 +69,46 @@ def solve_at_order(
 def refine_potentials(
     problem: Problem, meshes: Meshes, order: int, impedance: ComplexArray
 ) -> tuple[EarthAdmittance, float, int]:
-    """Raise the order until `rtol` is met or the budget is spent. Gives the error and the cells too."""
+    """Raise the order wherever `rtol` is not met, within the budget. Gives the error and the cells too."""
     domain, mesh, fineness = meshes.domain, meshes.potentials(problem.s), meshes.fineness
     cells = round(COUPLED_COST * len(mesh))
     order = first_order(order, cells, problem)
 
-    def at(order: int, share: float) -> tuple[PotentialSweep, int]:
-        system = PotentialSystem(domain, mesh, order)
-        problem.progress(f"fem: potentials of order {order}, {system.size:,} unknowns")
-        return solve_at_order(
-            problem, system, impedance, share * max(problem.rtol, fineness.floor)
-        ), system.size
-
     floor = fineness.floor + domain.frame.snapping_error(domain.moved, problem.s)
-    earliest, coarse = (
-        at(p, share * MODEL_SHARE)[0].coefficients for p, share in ((order - 1, 40), (order, 4))
-    )
     share = SLOW_STEP_SHARE if domain.has_corners else STEP_SHARE
-    while True:
-        order += 1
-        sweep, unknowns = at(order, MODEL_SHARE)
-        best = sweep.coefficients
+    rows = len(problem.case.rows)
+    # P and ΔP at the last three orders.
+    by_order = np.zeros((2, 3, len(problem.s), rows, rows), dtype=complex)
+    unmet, parts = np.arange(len(problem.s)), []
+    for step in itertools.count(-1):
+        some = replace(problem, s=problem.s[unmet])
+        system = PotentialSystem(domain, mesh, order + step)
+        problem.progress(f"fem: potentials of order {order + step}, {system.size:,} unknowns")
+        # The first two orders only serve the estimate, and may be interpolated more loosely.
+        tolerance = MODEL_SHARE * max(problem.rtol, fineness.floor) * {-1: 40, 0: 4}.get(step, 1)
+        sweep, unknowns = solve_at_order(some, system, impedance[unmet], tolerance), system.size
+        del system
+        best, by_order = sweep.coefficients, np.roll(by_order, -1, axis=1)
+        by_order[0, -1, unmet], by_order[1, -1, unmet] = best.potential, best.shift
+        if step < 1:
+            continue
         scale = np.abs(np.diagonal(best.potential, axis1=1, axis2=2)) ** -0.5
-        error_of = partial(_remaining_error, scale=scale[:, :, None] * scale[:, None, :], share=share)
-        bound = PotentialCoefficients(
-            best.potential + error_of([earliest.potential, coarse.potential, best.potential]),
-            best.shift + error_of([earliest.shift, coarse.shift, best.shift]),
+        bound = (
+            last[-1] + _remaining_error(last, scale[:, :, None] * scale[:, None, :], share)
+            for last in by_order[:, :, unmet]
         )
-        found = EarthAdmittance(best, bound, floor + sweep.model_error, unknowns)
-        error = found.error(problem, impedance)
-        if error <= problem.rtol or not may_rise(order, cells, problem):
-            return found, error, cells
-        earliest, coarse = coarse, best
+        found = EarthAdmittance(
+            best, PotentialCoefficients(*bound), floor[unmet] + sweep.model_error, unknowns
+        )
+        parts.append((unmet, found))
+        unmet = unmet[found.errors(some, impedance[unmet]) > problem.rtol]
+        if not (len(unmet) and may_rise(order + step, cells, problem)):
+            break
+    whole = _joined(parts, len(problem.s))
+    return whole, whole.error(problem, impedance), cells
 
 
-def _remaining_error(by_order: list[ComplexArray], scale: RealArray, share: float) -> ComplexArray:
+def _remaining_error(by_order: ComplexArray, scale: RealArray, share: float) -> ComplexArray:
     """From three orders: `share` of the last step, or more if the steps fall slowly or by chance."""
     earlier, last = steps = np.diff(by_order, axis=0)
     before, after = np.abs(steps * scale).max(axis=(2, 3), keepdims=True)
