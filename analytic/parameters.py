@@ -93,7 +93,7 @@ ROUND_OFF = 1e-15
 CHEAP_UNKNOWNS = 200
 """Derived: up to this size, a few ms a frequency, the earth's admittance is refined beyond `rtol`."""
 
-RESOLVED_NECK = 8
+RESOLVED_NECK = 3
 """Fitted: from this order times η₁ + η₂ on, a series has resolved a neck, and its changes bound its error."""
 
 NEUMANN_RATIO = 0.02

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from ... import invariants
-from ...accuracy import entry_errors, matrix_error
+from ...accuracy import impedance_error, matrix_error
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...constants import EPS0, MU0
 from ...method import Estimate, Solution
@@ -89,7 +89,7 @@ class AdmittanceSeries:
         solution = Solution(
             total,
             s[:, None, None] * capacitance,
-            Estimate(_added(spreads[:, 0], spreads[:, 1]), floor * _weight(impedance, shift)),
+            Estimate(_added(spreads[:, 0], spreads[:, 1]), floor * _weight(s, impedance, shift)),
             max(unknowns),
             shunt_estimate=Estimate(s[:, None, None] * _added(of_static, of_share), floor),
         )
@@ -112,8 +112,8 @@ class AdmittanceSeries:
         """The three matrices and their spreads as [frequency, 3, row, row]; the last size and order."""
         series, problem = self.series, self.series.problem
         impedance, spread, step = series.impedance(s)
-        values = np.stack([impedance, 0 * impedance, 0 * impedance], axis=1)
-        spreads = np.stack([spread, 0 * spread, 0 * spread], axis=1)
+        unchanged = np.zeros((len(s), 2, *impedance.shape[1:]), dtype=complex)
+        values, spreads = _terms(s, impedance, unchanged), _terms(s, spread, unchanged)
         going, changes = np.arange(len(s)), np.full(len(s), np.inf)
         for field in self.fields:
             order, coarse = int(field.highest.max()), values[going]
@@ -146,7 +146,7 @@ class AdmittanceSeries:
         """What is left of the series over its last change."""
         gain = geometric_gain(self.series.target, order, self.orders)
         # With one change alone, nothing is known of the rate.
-        rest = tail_factor(change, np.where(np.isinf(earlier), 0, earlier))
+        rest = tail_factor(change, np.where(np.isinf(earlier), change, earlier))
         return np.full(len(change), gain) if gain < 1 else rest
 
     def _capacitance(self, share: ComplexArray) -> ComplexArray:
@@ -171,7 +171,9 @@ def _fading(digits: RealArray | float, rate: RealArray, sizes: RealArray) -> Rea
 def _terms(s: ComplexArray, impedance: ComplexArray, changes: ComplexArray) -> ComplexArray:
     """The three matrices, from Z_potential and the changes of `CoupledPotentials`."""
     shift = changes[:, 1] * (s * MU0 / (2 * math.pi))[:, None, None]
-    return np.stack([impedance, shift, changes.sum(axis=1)], axis=1)
+    terms = np.stack([impedance, shift, changes.sum(axis=1)], axis=1)
+    # On the real axis any imaginary part is round-off, and would be judged as if it were L.
+    return np.where(s.imag[:, None, None, None] > 0, terms, terms.real)
 
 
 def _added(first: ComplexArray, second: ComplexArray) -> ComplexArray:
@@ -180,11 +182,8 @@ def _added(first: ComplexArray, second: ComplexArray) -> ComplexArray:
     return np.asarray(first + np.where(agree, second, -second))
 
 
-def _weight(impedance: ComplexArray, shift: ComplexArray) -> RealArray:
+def _weight(s: ComplexArray, impedance: ComplexArray, shift: ComplexArray) -> RealArray:
     """How far R or L of the sum would move if both parts were wrong by all of themselves; at least 1."""
-    total = impedance + shift
-    errors = [
-        entry_errors(axis(total) + np.abs(axis(impedance)) + np.abs(shift), axis(total))
-        for axis in (np.real, np.imag)
-    ]
-    return np.asarray(np.maximum(np.max(errors, axis=(0, 2, 3)), 1))
+    total, sines = impedance + shift, (s.imag / np.abs(s))[:, None, None]
+    slack = np.abs(impedance.real) + 1j * np.abs(impedance.imag) + np.abs(shift) * (1 + 1j * sines)
+    return np.asarray(np.maximum(impedance_error(total + slack, total), 1))
