@@ -42,7 +42,7 @@ each method is.
 | Lightning, or dry soil above 100 kHz | `voltage`, with a soil model | `sunde` or `potential-image` |
 | Buried cables and pipes | `exact` | `saad`; `wedepohl` at power frequency |
 | Conductors closer than 10 radii | `exact` | |
-| Hills, rivers, bars, cables in layered soil | `fem` or `mom` | |
+| Hills, rivers and bars | `fem` or `mom` | |
 
 ## How to read the tables
 

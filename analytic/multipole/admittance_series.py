@@ -15,7 +15,7 @@ from scipy.special import gammaln, xlogy
 
 from ... import invariants
 from ...accuracy import impedance_error, matrix_error
-from ...arrays import ComplexArray, IndexArray, RealArray
+from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ...constants import EPS0, MU0
 from ...method import Estimate, Solution
 from ...model.soil import Soil
@@ -99,48 +99,59 @@ class AdmittanceSeries:
         problem = self.series.problem
         if problem.converged(solution):
             return ()
-        if (shut := self.pocket.errors(problem.s, order)[:, 0].any(axis=(1, 2))).any():
+        if (shut := self.pocket.hides(problem.s, order)).any():
             return (
                 f"exact cannot meet rtol = {problem.rtol:g} {validity.band(problem.s[shut])}: "
                 "jackets that touch shut in a pocket of soil, so Y hangs on gaps too fine to resolve; "
-                "part them by 1 % of their "
-                "radius, or, if their screens are earthed, ask for phase values (--reduce phase)",
+                "part them by 1 % of their radius, or, with earthed screens, use --reduce phase",
             )
         return tuple(self.series.shortfalls(solution))
 
-    def _solve(self, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, int, int]:
+    def _solve(self, runs: ComplexArray) -> tuple[ComplexArray, ComplexArray, int, int]:
         """The three matrices and their spreads as [frequency, 3, row, row]; the last size and order."""
-        series, problem = self.series, self.series.problem
+        series, s = self.series, runs.ravel()
         impedance, spread, step = series.impedance(s)
         unchanged = np.zeros((len(s), 2, *impedance.shape[1:]), dtype=complex)
         values, spreads = _terms(s, impedance, unchanged), _terms(s, spread, unchanged)
         going, changes = np.arange(len(s)), np.full(len(s), np.inf)
         for field in self.fields:
             order, coarse = int(field.highest.max()), values[going]
-            problem.progress(f"the earth's admittance, with multipoles up to order {order}")
+            series.problem.progress(f"the earth's admittance, with multipoles up to order {order}")
             earths = field.changes(s[going])
             invariants.require_symmetric(series.electric[0].potentials + earths[:, 0], "P")
             fine = values[going] = _terms(s[going], impedance[going], earths)
             if (field.highest == self.orders).all():
                 spreads[going, 1:] = 0
-                break
-            if field is self.fields[0]:
-                continue
-            change = self._error(coarse, fine)
-            factor = self._factor(order, change, changes[going])
-            hidden = _terms(s[going], 0 * impedance[going], self.pocket.errors(s[going], order))
-            spreads[going, 1:] = _added((fine - coarse) * factor[:, None, None, None], hidden)[:, 1:]
-            enough = series.target if field.size < CHEAP_UNKNOWNS else max(problem.rtol / 10, series.target)
-            of_pocket = self._error(fine + hidden, fine)
-            # No order within reach would resolve such a pocket, so its error is the least there can be.
-            hopeless = self.pocket.errors(s[going], self.fields[-1].highest.max())[:, 0].any(axis=(1, 2))
-            done = np.where(
-                hopeless, change * factor < enough + of_pocket, change * factor + of_pocket < enough
-            )
-            changes[going], going = change, going[~done | (order < FIRST_TESTED_ORDER)]
+            elif field is not self.fields[0]:
+                change = self._error(coarse, fine)
+                factor, changes[going] = self._factor(order, change, changes[going]), change
+                hidden = _terms(s[going], 0 * impedance[going], self.pocket.errors(s[going], order))
+                spreads[going, 1:] = _added((fine - coarse) * factor[:, None, None, None], hidden)[:, 1:]
+                errors = change * factor, self._error(fine + hidden, fine)
+                going = going[self._unfinished(field, s[going], going // runs.shape[1], *errors)]
             if not len(going):
                 break
         return values, spreads, field.size + len(series.magnetic[step].harmonics), order
+
+    def _unfinished(
+        self,
+        field: CoupledPotentials,
+        s: ComplexArray,
+        runs: IndexArray,
+        of_tail: RealArray,
+        of_pocket: RealArray,
+    ) -> Mask:
+        """Which frequencies need a longer series, given their errors and the run that each belongs to."""
+        if field.highest.max() < FIRST_TESTED_ORDER:
+            return np.ones(len(s), dtype=bool)
+        target = self.series.target
+        enough = target if field.size < CHEAP_UNKNOWNS else max(self.series.problem.rtol / 3, target)
+        # Where no order within reach resolves a pocket, the tail need be no smaller than the pocket's error.
+        short = np.where(
+            self.pocket.hides(s, self.fields[-1].highest.max()), of_tail - of_pocket, of_tail + of_pocket
+        )
+        # A run stops as one, or the jumps between its orders would spoil its interpolation.
+        return np.asarray(np.isin(runs, runs[short >= enough]) & (of_tail + of_pocket >= target))
 
     def _factor(self, order: int, change: RealArray, earlier: RealArray) -> RealArray:
         """What is left of the series over its last change."""

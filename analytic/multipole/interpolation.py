@@ -28,17 +28,20 @@ def chebyshev_sweep(
     error: Callable[[ComplexArray, ComplexArray], RealArray],
     tolerance: float,
 ) -> tuple[ComplexArray, ComplexArray]:
-    """What `solve(s)` gives, Z and its spread, to within the tolerance as `error` measures it."""
+    """What `solve(s)` gives, Z and its spread, to within the tolerance as `error` measures it.
+
+    `solve` takes s as [run, frequency], and gives results along one axis. A run is interpolated as a whole.
+    """
     if np.ptp(s.real) or s.imag.min() <= 0:
-        return solve(s)
+        return solve(s[:, None])
     logs = np.log(s.imag)
     count = math.ceil(np.ptp(logs) / CHEBYSHEV_STRETCH - 1e-9)
     if count == 0 or len(s) < 2 * count * len(_NODES):
-        return solve(s)
+        return solve(s[:, None])
     width = np.ptp(logs) / count
     stretches = np.minimum((logs - logs.min()) // width, count - 1).astype(np.intp)
     middles = logs.min() + width * (np.arange(count) + 0.5)
-    values, spreads = solve(s.real[0] + 1j * np.exp(middles[:, None] + _NODES * width / 2).ravel())
+    values, spreads = solve(s.real[0] + 1j * np.exp(middles[:, None] + _NODES * width / 2))
     by_stretch = values.reshape(count, len(_NODES), -1)
     tails = (_LAST_TERMS @ by_stretch).reshape(values.shape)
     rough = error(values + tails, values).reshape(count, -1).max(axis=1) > tolerance
@@ -51,5 +54,5 @@ def chebyshev_sweep(
         here = stretches == stretch
         impedance[here] = (weights[here] @ by_stretch[stretch]).reshape(-1, *values.shape[1:])
     if (left := rough[stretches]).any():
-        impedance[left], spread[left] = solve(s[left])
+        impedance[left], spread[left] = solve(s[left, None])
     return impedance, spread

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import ComplexArray
+from ...arrays import ComplexArray, Mask
 from ...model.soil import Soil
 from ..geometry import Geometry
 from ..parameters import RESOLVED_NECK
@@ -42,6 +42,10 @@ class Pocket:
                 return float(necks[neck]), bool(one == groups[-1])
             groups[groups == one] = other
         return math.inf, False
+
+    def hides(self, s: ComplexArray, order: int) -> Mask:
+        """At which frequencies series of this order leave the pocket unresolved."""
+        return np.asarray(self.errors(s, order)[:, 0].any(axis=(1, 2)))
 
     def errors(self, s: ComplexArray, order: int) -> ComplexArray:
         """Bounds on what series of this order miss of P and of ΔP, as [frequency, 2, row, row]."""

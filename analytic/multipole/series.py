@@ -122,14 +122,14 @@ class Series:
         laws = [layer.soil.law for layer in self.geometry.layers]
         if all(law is None or law.causal for law in laws):
             return chebyshev_sweep(solve, self.problem.s, error, self.target)
-        return solve(self.problem.s)
+        return solve(self.problem.s[:, None])
 
     def solution(self) -> Solution:
         """Z and Y with their estimates. An answer that is not passive is refused."""
         s, steps = self.problem.s, []
 
         def solve(some: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-            impedance, spread, step = self.impedance(some)
+            impedance, spread, step = self.impedance(some.ravel())
             steps.append(step)
             return impedance, spread
 

@@ -75,6 +75,17 @@ def test_h_is_continuous_across_the_surface_and_the_coatings():
     np.testing.assert_allclose(inside, outside, atol=1e-6 * np.abs(outside).max())
 
 
+def test_h_is_continuous_between_layers_and_into_a_jacket_there():
+    section = case([coated("a", 0, -1.2, 0.05, 0.05), wire("o", 1, 2)], [1e5], layers(0.5, 1, 20, 1, 2))
+    turns = np.exp(1j * np.array([0.3, 2, 4.5]))
+    borders = np.concatenate([[0.4, 0.1 - 1j, 3 - 1j, -2j], -1.2j + 0.1 * turns])
+    normals = 1e-8 * np.concatenate([[1j] * 4, turns])
+    outside, inside = np.split(
+        fields("exact", section, [*(borders + normals), *(borders - normals)]).magnetic[0], 2
+    )
+    np.testing.assert_allclose(inside, outside, atol=1e-6 * np.abs(outside).max())
+
+
 @pytest.mark.parametrize(
     ("centre", "radius", "enclosed"),
     [(-0.5j, 0.17, [0, 1, 0, 0]), (-0.5j, 0.22, [1, 1, 0, 0]), (0.2 + 0.4j, 0.3, [0, 0, 0, 1])],
