@@ -97,10 +97,10 @@ LATTICE_MARGIN = 0.3
 """Fitted: the thinnest part, in steps, that a cut along the lattice may leave."""
 COARSEST_ROW = 3.3
 """Derived: in steps. In a thicker row, level 2 has too few cells for a wave to pass."""
-STRONG_WAVE = 1e-2
-"""Fitted: the share of the line's power below which rows may be thicker than a step."""
-FAINT_WAVE = 1e-5
-"""Derived: a tenth of the default tolerance. A wave with less of the power is left to the indicators."""
+STRONG_WAVE = 100
+"""Fitted: in tolerances. With less of the line's power than this, rows may be thicker than a step."""
+FAINT_WAVE = 0.1
+"""Derived: in tolerances. A wave with less of the line's power is left to the indicators."""
 FIELD_NEPERS = 10.0
 """Derived: a wave that has lost so much is under `FIELD_FLOOR`, and need not be followed to a point."""
 WAVE_TRIES = ((1, MOST_CELLS // 20), (2, MOST_CELLS // 17), (2, MOST_CELLS // 9))

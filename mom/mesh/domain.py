@@ -91,6 +91,7 @@ class Domain:
     ) -> None:
         """`watched` holds points near which cells must be fine too. Soil to be `shown` is scaled less."""
         self.case = case = problem.case
+        self.rtol = problem.rtol
         self.centres = np.array([conductor.centre for conductor in case.conductors])
         self.watched = np.empty(0, dtype=complex) if watched is None else watched
         self.size = float(np.abs(self.centres).max()) + max(conductor.reach for conductor in case.conductors)
@@ -118,7 +119,7 @@ class Domain:
         """The surface of a perfect ground."""
         soil = bool(case.ground) and self.mirror is None
         if soil:
-            self._add_ground(problem.s, problem.rtol, discs_in_soil, shown)
+            self._add_ground(problem.s, discs_in_soil, shown)
         elif self.mirror:
             self.extent = 10 * float(self.mirror.along[-1])
         names = [conductor.name for conductor in case.conductors] + [None] * soil
@@ -183,7 +184,7 @@ class Domain:
                 decays.append(min(radius / distance, math.sqrt(_focus(distance / radius))))
         return decays
 
-    def _add_ground(self, s: ComplexArray, rtol: float, discs: bool, shown: bool) -> None:
+    def _add_ground(self, s: ComplexArray, discs: bool, shown: bool) -> None:
         ground, terminal = self.case.ground, len(self.centres)
         assert ground is not None
         bounds = [np.array(geometry.outline(body).bounds).view(complex) for body in ground.bodies]
@@ -194,7 +195,7 @@ class Domain:
         wavenumbers = [soil_wavenumbers(layer.soil, s) for layer in ground.layers]
         self.decays = [float(wavenumber.real.min()) for wavenumber in wavenumbers]
         waves = zip(ground.soils, travelling(self.case, s), strict=True)
-        steps = [wave_step(soil, s, rtol) if travels.any() else math.inf for soil, travels in waves]
+        steps = [wave_step(soil, s, self.rtol) if travels.any() else math.inf for soil, travels in waves]
         depth = GROUND_DEPTH
         if min(steps) < math.inf:
             if shown:

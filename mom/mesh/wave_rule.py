@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ...arrays import ComplexArray
-from ..parameters import COARSEST_ROW, FAINT_WAVE, FIELD_NEPERS, LATTICE_MARGIN, STRONG_WAVE
+from ..parameters import COARSEST_ROW, FAINT_WAVE, FIELD_NEPERS, LATTICE_MARGIN, STRONG_WAVE, THICKEST_SKIN
 from .domain import Area, Domain
 from .patches import Lattice, Patch
 
@@ -28,6 +28,7 @@ class WaveRule:
         # A wave may run sideways in whichever soil is clearest.
         self._least_decay = min([self._decay, *domain.decays])
         self._top = area.shape.bounds[3]
+        self._covered = area.boundless and area.name != self._ground.names[0]
 
     def split(self, patch: Patch, source: complex, clearance: float) -> list[Patch] | None:
         """`source` is the conductor nearest to the patch, and `clearance` its distance from the area."""
@@ -37,28 +38,29 @@ class WaveRule:
         reached = patch.top.y.max() > self._scaling.bottom - self._domain.size - 10 * self._skin_depth
         if reached and 0.2 < across < 0.8 and width > max(clearance, 2 * self._skin_depth):
             return patch.halved_across(across)
-        if not (lattice := self._area.lattice):
-            return None
         x = float(np.clip(source.real, patch.left, patch.right))
         buried = self._ground.level(source.real) > source.imag
         start = min(float(self._ground.level(x)), source.imag if buried else math.inf)
         top, aside = float(np.interp(x, patch.top.x, patch.top.y)), abs(x - source.real)
         entry = min(start, self._top)
         nepers = self._domain.nepers(start, entry) + self._decay * max(entry - top, 0)
-        step = self._coarseness * lattice.step
-        steps = self._row_steps(patch, nepers, aside / (clearance + lattice.step))
+        # The share of the line's power that gets here, over the tolerance.
+        power = math.exp(-2 * nepers) / (1 + (aside / (clearance + self._skin_depth)) ** 3) / self._domain.rtol
+        slack = self._coarseness * math.pow(max(STRONG_WAVE / power, 1), 1 / 6) if power > FAINT_WAVE else math.inf
+        # A layer whose skin is lost in a thick cell draws no current, since the layer above takes it instead.
+        if self._covered and math.isclose(top, self._top) and patch.thickness > THICKEST_SKIN * slack * self._skin_depth:
+            return patch.stacked(0.75)
+        if not (lattice := self._area.lattice):
+            return None
+        step, thickest = self._coarseness * lattice.step, math.inf
+        # The echo of a row that is too thick for the wave would mislead the indicators.
+        if patch.top.fit.mean() > self._scaling.bottom and power > FAINT_WAVE:
+            thickest = min(_ONE_STEP * slack * lattice.step, COARSEST_ROW * step)
         if nepers < FIELD_NEPERS and self._leads_to_points(patch, lattice):
-            steps = min(steps, _ONE_STEP)
+            thickest = min(thickest, _ONE_STEP * step)
             if width > _ONE_STEP * step and self._runs_sideways(aside):
                 return patch.halved_across()
-        return (patch.stacked() or patch.halved_across()) if patch.thickness > steps * step else None
-
-    def _row_steps(self, patch: Patch, nepers: float, heights_aside: float) -> float:
-        """How thick a row may be for the wave on its way down the box, whose echo would mislead."""
-        power = math.exp(-2 * nepers) / (1 + heights_aside**3)
-        if patch.top.fit.mean() <= self._scaling.bottom or power < FAINT_WAVE:
-            return math.inf
-        return min(_ONE_STEP * math.pow(max(STRONG_WAVE / power, 1), 1 / 6), COARSEST_ROW)
+        return (patch.stacked() or patch.halved_across()) if patch.thickness > thickest else None
 
     def _leads_to_points(self, patch: Patch, lattice: Lattice) -> bool:
         """Whether the patch is in the box, or in the fringe that a wave along the box spreads into."""

@@ -50,9 +50,7 @@ def converge(
         impedance, readings = (conjugated(values, below) for values in (upper.impedance, upper.readings))
         return replace(upper, impedance=impedance, estimate=estimate, readings=readings)
     domain = Domain(problem, watched)
-    patches = _first_patches(domain, problem)
-    most, threshold = _budget(domain, patches, problem.rtol)
-    patches = adapt(domain, patches, problem, threshold, most)
+    patches, most, threshold = _adapted(domain, problem)
     snapping = frame.snapping_error(domain.moved, problem.s)
     best, least = None, math.inf
     while True:
@@ -83,16 +81,19 @@ def converge(
 
 def starting_patches(domain: Domain, problem: Problem) -> list[Patch]:
     """The patches that a tolerance first asks for, before any estimate has been made."""
-    patches = _first_patches(domain, problem)
-    most, threshold = _budget(domain, patches, problem.rtol)
-    return adapt(domain, patches, problem, threshold, most)
+    return _adapted(domain, problem)[0]
 
 
-def _budget(domain: Domain, patches: list[Patch], rtol: float) -> tuple[int, float]:
-    """The most patches, and the first threshold. A fourth level takes fewer and larger patches."""
+def _adapted(domain: Domain, problem: Problem) -> tuple[list[Patch], int, float]:
+    """The adapted patches, the most that there may be, and the threshold that they were split by."""
+    patches, threshold = _first_patches(domain, problem), first_threshold(problem.rtol)
     if domain.scaling and len(patches) < (most := MOST_CELLS // WAVE_LEVELS**2):
-        return most, WAVE_THRESHOLD * first_threshold(rtol)
-    return MOST_CELLS // 9, first_threshold(rtol)
+        patches = adapt(domain, patches, problem, WAVE_THRESHOLD * threshold, most)
+        # Where bars or bodies fill the budget, more patches gain more than a fourth level does.
+        if len(patches) < most - 2 or 2 * sum(bool(patch.lattice) for patch in patches) > len(patches):
+            return patches, most, WAVE_THRESHOLD * threshold
+    most = MOST_CELLS // 9
+    return adapt(domain, patches, problem, threshold, most), most, threshold
 
 
 def _first_patches(domain: Domain, problem: Problem) -> list[Patch]:

@@ -60,7 +60,9 @@ def indicators(
     patterns /= np.linalg.norm(patterns, axis=1, keepdims=True)
     area = 1 / (1 / cells.areas[rows]).mean(axis=-1)
     among = system.kernel[rows[..., :, None], rows[..., None, :]]
-    inductance = np.abs(((patterns @ among) * patterns).sum(axis=-1)) * area[..., None] ** 2
+    energies = ((patterns @ among) * patterns).sum(axis=-1)
+    inductance = np.abs(energies) * area[..., None] ** 2
+    turns = np.exp(1j * np.angle(energies))[..., None] if system.domain.scaling else 1
     slenderness = np.minimum(cells.areas / (2 * cells.radii), cells.widths)[rows].mean(axis=-1)
     owners = system.owners[rows[..., 0]]
     sides = level * np.stack([cells.widths, cells.heights.mean(axis=1)])[[[0], [1]], rows[..., 0]]
@@ -88,7 +90,7 @@ def indicators(
             resistance[..., None, None] / own[:, 0] + inductance[..., None] / own[:, 1]
         )
         # Out of phase with the line's current, an error of inductance is one of R, which is far smaller.
-        energy += np.abs(squares.imag) * inductance[..., None] / own[:, 0]
+        energy += np.abs((turns * squares).imag) * inductance[..., None] / own[:, 0]
         variation = np.minimum(3 * np.abs(squares[..., 0, :]) / ((sizes**2).sum(axis=-2) + 1e-300), 1)
         radians = math.sqrt(2) * sides / depths[owners]
         # At the node of a standing wave the current is small, but no less smooth.
