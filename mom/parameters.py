@@ -119,8 +119,10 @@ COLUMN_SHARE = 0.1
 """Fitted: of the threshold, above which a patch is cut across along with the rest of its column."""
 WAVE_THRESHOLD = 10.0
 """Fitted: the factor on `FIRST_THRESHOLD` where there are four levels."""
-WAVE_FORECAST = 0.008
-"""Fitted: the estimate that four levels will give, over the sum of the indicators at level 2."""
+WAVE_FORECASTS = {2: 0.008, 3: 0.003}
+"""Fitted: the estimate that four levels will give, over the sum of the indicators at these levels."""
+BULK_SHARE = 0.85
+"""Fitted: the share of that sum whose patches are split when level 3 forecasts a shortfall."""
 WAVE_ZONE_DECADES = 1.05
 """Fitted: the band of waves that one factorisation preconditions in the least time."""
 WIDEST_BAND = 1.5

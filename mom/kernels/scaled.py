@@ -46,13 +46,9 @@ def fill_scaled(matrix: ComplexArray, cells: Cells, scaling: Scaling) -> None:
             for image, offset, square, tables in zip(images, offsets, squares, factors, strict=True):
                 close |= square < (FAR_CELLS * (image.radii[rows, None] + image.radii[columns])) ** 2
                 square[close] = 1
-                inverse, series = offset.conj() * (1 / square), np.zeros_like(offset)
-                for power, (one, other) in reversed(list(enumerate(tables))):
-                    # Rectangles have no odd moments.
-                    if start < first or power % 2 == 0:
-                        series += one[rows] @ other[columns].T
-                    series *= inverse
-                sums.append(series * inverse)
+                # Rectangles have no odd moments.
+                terms = tables if start < first else tables[::2]
+                sums.append(_series(offset.conj() * (1 / square), terms, rows, columns))
             near.append(np.argwhere(close) + np.array([top, start]))
             product, tile = offsets[0] * offsets[1].conj(), strip[:, columns]
             tile[:] = (sums[0] + sums[1].conj()) / 2
@@ -78,6 +74,19 @@ def scaled_gradient_at(points: ComplexArray, cells: Cells, scaling: Scaling) -> 
     """∂x and ∂y of `scaled_log_at`, as [axis, point, cell]."""
     one, other = (_at_points(points, cells, scaling, conjugate, True) for conjugate in (False, True))
     return np.array([(one + other.conj()) / 2, 0.5j * (one - other.conj())])
+
+
+def _series(
+    inverse: ComplexArray, terms: list[tuple[ComplexArray, ComplexArray]], rows: slice, columns: slice
+) -> ComplexArray:
+    """The sum of `series_factors` over a tile, with all of its terms or the even ones."""
+    square = inverse * inverse
+    step = inverse if len(terms) == SERIES_ORDER - 1 else square
+    total = terms[-1][0][rows] @ terms[-1][1][columns].T
+    for one, other in terms[-2::-1]:
+        total *= step
+        total += one[rows] @ other[columns].T
+    return np.asarray(total * square)
 
 
 def _at_points(

@@ -7,9 +7,18 @@ import math
 import numpy as np
 
 from ...arrays import ComplexArray
-from ..parameters import COARSEST_ROW, FAINT_WAVE, FIELD_NEPERS, LATTICE_MARGIN, STRONG_WAVE, THICKEST_SKIN
+from ..parameters import (
+    COARSEST_ROW,
+    FAINT_WAVE,
+    FIELD_NEPERS,
+    LATTICE_MARGIN,
+    LONGEST_PATCH,
+    STRONG_WAVE,
+    THICKEST_SKIN,
+)
 from .domain import Area, Domain
 from .patches import Lattice, Patch
+from .waves import STRETCH
 
 _ONE_STEP = 1 + 2 * LATTICE_MARGIN
 """The longest side that no line of the lattice may cut, in steps."""
@@ -28,7 +37,8 @@ class WaveRule:
         # A wave may run sideways in whichever soil is clearest.
         self._least_decay = min([self._decay, *domain.decays])
         self._top = area.shape.bounds[3]
-        self._covered = area.boundless and area.name != self._ground.names[0]
+        self._scaled_decay = max(float((STRETCH * wavenumbers).real.min()) - self._decay, 0)
+        """What the scaling adds to the decay."""
 
     def split(self, patch: Patch, source: complex, clearance: float) -> list[Patch] | None:
         """`source` is the conductor nearest to the patch, and `clearance` its distance from the area."""
@@ -44,17 +54,31 @@ class WaveRule:
         top, aside = float(np.interp(x, patch.top.x, patch.top.y)), abs(x - source.real)
         entry = min(start, self._top)
         nepers = self._domain.nepers(start, entry) + self._decay * max(entry - top, 0)
+        scaled = max(self._scaling.bottom - top, 0)
+        beneath = patch.top.fit.mean() <= self._scaling.bottom
+        height = max(clearance, source.imag - start) + self._skin_depth
         # The share of the line's power that gets here, over the tolerance.
-        power = math.exp(-2 * nepers) / (1 + (aside / (clearance + self._skin_depth)) ** 3) / self._domain.rtol
-        slack = self._coarseness * math.pow(max(STRONG_WAVE / power, 1), 1 / 6) if power > FAINT_WAVE else math.inf
-        # A layer whose skin is lost in a thick cell draws no current, since the layer above takes it instead.
-        if self._covered and math.isclose(top, self._top) and patch.thickness > THICKEST_SKIN * slack * self._skin_depth:
-            return patch.stacked(0.75)
-        if not (lattice := self._area.lattice):
+        power = (
+            math.exp(-2 * (nepers + self._scaled_decay * scaled))
+            / (1 + (aside / height) ** 3)
+            / self._domain.rtol
+        )
+        slack = (
+            self._coarseness * math.pow(max(STRONG_WAVE / power, 1), 1 / 6)
+            if power > FAINT_WAVE
+            else math.inf
+        )
+        lattice = self._area.lattice
+        # A skin that is lost in a thick cell draws no current, since a row above takes it instead.
+        if self._area.boundless and (beneath or not lattice):
+            depth = scaled if lattice else max(entry - top, 0)
+            if patch.thickness > THICKEST_SKIN * slack * self._skin_depth + LONGEST_PATCH * depth:
+                return patch.stacked(0.75)
+        if not lattice:
             return None
         step, thickest = self._coarseness * lattice.step, math.inf
         # The echo of a row that is too thick for the wave would mislead the indicators.
-        if patch.top.fit.mean() > self._scaling.bottom and power > FAINT_WAVE:
+        if not beneath and power > FAINT_WAVE:
             thickest = min(_ONE_STEP * slack * lattice.step, COARSEST_ROW * step)
         if nepers < FIELD_NEPERS and self._leads_to_points(patch, lattice):
             thickest = min(thickest, _ONE_STEP * step)

@@ -16,6 +16,7 @@ from ..mesh.initial import initial_patches
 from ..mesh.patches import Patch
 from ..mesh.waves import carries_waves, conjugated, mirrored
 from ..parameters import (
+    BULK_SHARE,
     FIRST_THRESHOLD,
     IRREDUCIBLE_FACTOR,
     MARGIN,
@@ -24,14 +25,13 @@ from ..parameters import (
     ROUGHNESS,
     THRESHOLD_POWER,
     TRUNCATION,
-    WAVE_FORECAST,
     WAVE_LEVELS,
     WAVE_THRESHOLD,
     WAVE_TRIES,
     WIDEST_BAND,
 )
-from .indicators import indicators, refined, sampled
-from .levels import Converged, Reader, solve_levels
+from .indicators import Indicators, indicators, refined, sampled
+from .levels import Converged, Reader, forecast, solve_levels
 from .sweep import sweep
 from .system import System
 
@@ -57,7 +57,12 @@ def converge(
         full = len(patches) >= most - 2
         if full and sizes.max() > (WIDEST_BAND if domain.scaling else 3) * sizes.min():
             return _in_two(problem, frame, lower_half, watched, reader)
-        result, found = solve_levels(domain, patches, problem, reader, snapping)
+        result, found = solve_levels(domain, patches, problem, reader, snapping, full)
+        if result is None:
+            assert found is not None
+            count, patches = len(patches), refined(patches, found, _bulk_threshold(found), most)
+            most = most if len(patches) > count else count
+            continue
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
         # More patches leave room for fewer levels, which a wave may need more.
         if domain.scaling and error < least:
@@ -77,6 +82,12 @@ def converge(
             patches = adapt(domain, patches, problem, threshold, most)
         if len(patches) == count:
             return best or result
+
+
+def _bulk_threshold(found: Indicators) -> float:
+    """The indicator above which most of their sum lies."""
+    rising = np.sort(found.errors, axis=None)
+    return 0.99 * float(rising[np.searchsorted(np.cumsum(rising), (1 - BULK_SHARE) * rising.sum())])
 
 
 def starting_patches(domain: Domain, problem: Problem) -> list[Patch]:
@@ -135,7 +146,7 @@ def adapt(domain: Domain, patches: list[Patch], problem: Problem, threshold: flo
         count, done = len(patches), found.errors.max() < 6 * threshold
         if domain.scaling:
             # Four levels are dear, so go on until they are likely to meet the tolerance at once.
-            done &= WAVE_FORECAST * found.totals.max() < max(problem.rtol, TRUNCATION)
+            done &= forecast(found, 2) < max(problem.rtol, TRUNCATION)
             threshold = min(threshold, found.errors.max() / 4)
         patches = refined(patches, found, threshold, most)
         if done or len(patches) == count:

@@ -24,6 +24,7 @@ from ..parameters import (
     MOST_PANELS,
     STEP_SHARE,
     TRUNCATION,
+    WAVE_FORECASTS,
     WAVE_LEVELS,
 )
 from .checks import check, check_kernel
@@ -51,12 +52,23 @@ def extrapolated(values: Sequence[Array], levels: Sequence[int]) -> Array:
     return np.asarray(sum(weight * value for weight, value in zip(weights, values, strict=True)))
 
 
+def forecast(found: Indicators, level: int) -> float:
+    """The estimate that a wave's four levels are likely to give, from the indicators of level 2 or 3."""
+    return WAVE_FORECASTS[level] * float(found.totals.max())
+
+
 def solve_levels(
-    domain: Domain, patches: list[Patch], problem: Problem, reader: Reader | None, snapping: RealArray
-) -> tuple[Converged, Indicators | None]:
+    domain: Domain,
+    patches: list[Patch],
+    problem: Problem,
+    reader: Reader | None,
+    snapping: RealArray,
+    final: bool,
+) -> tuple[Converged | None, Indicators | None]:
     """Three levels where they fit, and four for a wave. Rings alone are cheap, and go on to the tolerance.
 
     So does a wave whose phase is not yet right, since no local indicator shows where that is lost.
+    Unless the patches are `final`, there is no Z if level 3 shows that a wave's fourth would be in vain.
     """
     last = min(math.isqrt(MOST_CELLS // max(len(patches), 1)), 3 if patches and not domain.scaling else 8)
     tolerance = 1e-9 if reader else max(MINOR_SHARE * problem.rtol, 1e-9)
@@ -74,6 +86,10 @@ def solve_levels(
         levels.append(level)
         impedances.append(solved.impedance)
         readings.append(reader(system, solved) if reader else np.empty((len(problem.s), 0)))
+        if level == 3 < used and not final:
+            found = indicators(system, solved, problem.s, level, problem.reduction)
+            if forecast(found, level) > max(problem.rtol, TRUNCATION):
+                return None, found
         if level < min(last, used):
             continue
         floor = (
