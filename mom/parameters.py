@@ -190,14 +190,14 @@ MIRROR_PANELS = 2
 # The earth's admittance: panels
 
 EARTH_ORDERS = (4, 6)
-"""Fitted: the nodes on a panel while panels are refined, and for the answer. Their difference bounds it."""
+"""Fitted: the nodes on a panel for the estimate, and for the answer."""
 MOST_NODES = 3300
 """Derived: the eight complex matrices of a solve then take 1.4 GB."""
 SCALING = complex(0.5**0.5, -(0.5**0.5))
 """Derived: exp(−jπ/4), by which a wave without loss decays as fast as its phase turns."""
 BOX_MARGIN = 0.1
 """Fitted: of the features' width, what lies between them and the complex scaling."""
-FAR_GROWTH = 5.0
+FAR_GROWTH = 10.0
 """Fitted: the ratio of the ends of a scaled panel, before any is refined."""
 LEAST_REACH = 1000
 """Derived: in sizes of the box. What lies beyond holds 1/1000² of the conductors' own energy."""
@@ -215,9 +215,17 @@ CORNER_TURN = 0.1
 """Fitted: in radians. Panels shrink geometrically towards a sharper kink."""
 CORNER_CUT = 0.25
 """Fitted: the ratio by which they shrink."""
+CORNER_REACH_SHARE = 0.2
+"""Derived: of a panel's length. A corner this near its end is at it; the next in a grading is farther."""
 
 # The earth's admittance: quadrature
 
+TABLE_LIMIT = 8.0
+"""Derived with the next two: the largest argument of K0 whose series in the table holds to 1e-11."""
+TABLE_STEP = 1 / 16
+"""Derived: in the logarithm of the argument."""
+TABLE_DEGREE = 8
+"""Derived: of the series."""
 FAR_RULE_ERROR = 1e-8
 """Derived: what a far panel's own nodes may err by. A contrast of 1e4 in the soil multiplies it."""
 INTERVAL_NODES = 10
@@ -245,11 +253,17 @@ SOLVE_SHARE = 0.4
 """Derived: of that, for each solve of a sweep, since the weights of an interpolation sum to about 2."""
 REACH_SHARE = 0.01
 """Derived: of a solve's tolerance, for the ground that is left out, so that it does not matter."""
-FIRST_INDICATORS = 20.0
-"""Fitted: the sum of the indicators, over the tolerance, at which the higher order is first tried."""
-EARTH_INDICATOR_SHARE = 0.005
-"""Fitted: of that sum, what is added to the difference between the orders."""
-CUT_GAIN = 6.0
+SHOWN_SHARE = 0.25
+"""Fitted: of the higher order's indicators, what its error may be where the two orders agree by chance."""
+NOISE_SHARE = 0.05
+"""Fitted: of the bound on round-off, what is left as its terms cancel."""
+VECTOR_WEIGHT = 0.1
+"""Fitted: puts the indicators of a on the scale of those of φ."""
+RESOLVED_SKINS = 15.0
+"""Fitted: |b| times the longest panel whose nodes see into the skin at a corner."""
+PROJECTED_SKINS = 1000.0
+"""Derived: the same for the points of Galerkin's outer rule, of which two then lie within the skin."""
+CUT_GAIN = 10.0
 """Fitted: by how much a cut lowers a panel's indicator."""
 MOST_CUTS = 3
 """Fitted: of one panel in one round. Beyond that its indicator says too little of where the error lies."""

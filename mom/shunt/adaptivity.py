@@ -11,19 +11,20 @@ from ...errors import UnsupportedError
 from ...invariants import ROUND_OFF, require
 from ..parameters import (
     CUT_GAIN,
-    EARTH_INDICATOR_SHARE,
     EARTH_ORDERS,
-    FIRST_INDICATORS,
+    IRREDUCIBLE_FACTOR,
     LEAST_REACH,
     MARGIN,
     MOST_ADAPTATIONS,
     MOST_CONTRAST,
     MOST_CUTS,
     MOST_NODES,
+    NOISE_SHARE,
     REACH_SHARE,
+    SHOWN_SHARE,
 )
 from .coupled import Coupled
-from .indicators import indicators
+from .indicators import Indicators, indicators
 from .interfaces import Media, Section
 from .partition import Partition
 from .tolerance import Tolerance
@@ -48,39 +49,41 @@ def refined(section: Section, tolerance: Tolerance, aim: float, start: Partition
     # Complex scaling turns the right way only above the real axis.
     media = section.media(complex(s.real, abs(s.imag)))
     weights = tolerance.weights()
-    reach, truncation = _reach(section, media, REACH_SHARE * aim / weights.max() ** 2)
+    reach, truncation = _reach(section, media, REACH_SHARE * aim / weights.max())
     partition = _within_budget(section, reach, start)
 
-    def parts(solved: Coupled) -> ComplexArray:
+    def solve(order: int) -> tuple[ComplexArray, Indicators, int]:
+        solved = Coupled(partition, media, order)
         both = np.array([[solved.potential, solved.shift]])
-        return both.conj() if s.imag < 0 else both
+        return both.conj() if s.imag < 0 else both, indicators(solved, weights), solved.unknowns
 
-    wanted, last = FIRST_INDICATORS * aim, False
-    for count in range(MOST_ADAPTATIONS, 0, -1):
-        solved = Coupled(partition, media, min(EARTH_ORDERS))
-        coarse, shares = parts(solved), indicators(solved, weights)
-        del solved
-        finer = (
-            _finer(partition, shares, wanted) if shares.sum() > wanted and count > 1 and not last else None
-        )
+    for rounds_left in range(MOST_ADAPTATIONS, -1, -1):
+        earth, found, unknowns = solve(max(EARTH_ORDERS))
+        shares, noise = SHOWN_SHARE * found.shown + found.hidden, NOISE_SHARE * found.noise.sum()
+        unseen, allowed = shares.sum() + noise, max(aim, IRREDUCIBLE_FACTOR * noise)
+        room = rounds_left and len(partition.pieces) < MARGIN * _MOST_PIECES
+        finer = _finer(partition, shares, allowed / 2) if room and unseen > MARGIN * allowed else None
         if finer is None:
-            solved = Coupled(partition, media, max(EARTH_ORDERS))
-            earth, unknowns = parts(solved), solved.unknowns
-            del solved
+            coarse, found, _ = solve(min(EARTH_ORDERS))
             step = tolerance.error(earth, coarse - earth)
             # The two orders may agree by chance, but their panels' indicators cannot cancel.
-            error = step + EARTH_INDICATOR_SHARE * shares.sum()
-            wanted = min(wanted, MARGIN * shares.sum() * aim / error)
-            if error <= aim or count == 1 or last or (finer := _finer(partition, shares, wanted)) is None:
-                break
-        partition, last = finer, len(finer.pieces) > MARGIN * _MOST_PIECES
+            error, shares = step + unseen, SHOWN_SHARE * found.shown + found.hidden
+            if room and error > allowed:
+                finer = _finer(partition, shares, shares.sum() * allowed / error)
+        if finer is None:
+            break
+        partition = finer
 
     reciprocal = np.stack([earth[:, 0].swapaxes(1, 2), earth[:, 1]], axis=1)
     miss = tolerance.error(earth, reciprocal - earth)
     require(miss, 2 * error + ROUND_OFF, f"P must be symmetric at {abs(s) / (2 * np.pi):g} Hz")
     shifted = np.array([1, section.formulation != "potential"])[:, None, None]
-    unseen = truncation * shifted * np.ones(earth.shape), _snapping(section, media) * earth
-    changes = [(coarse - earth) * error / max(step, ROUND_OFF**2), *unseen]
+    # The difference between the orders gives the error its pattern.
+    changes = [
+        (coarse - earth) * error / max(step, ROUND_OFF**2),
+        truncation * shifted * np.ones(earth.shape),
+    ]
+    changes.append(_snapping(section, media) * earth)
     change = tolerance.summed(earth, changes)
     return Solved((earth + reciprocal) / 2, change, tolerance.error(earth, change), partition, unknowns)
 

@@ -1,4 +1,4 @@
-"""The coupled problem of `model/formulation.py` at one s, by collocation on the interfaces.
+"""The coupled problem of `model/formulation.py` at one s, by Galerkin's method on the interfaces.
 
 Each medium gives a Dirichlet-to-Neumann map Λ = V⁻¹(½ + K), and the maps add on shared panels. With C the
 sum of g(n² − 1)·n̂ over a panel's two sides,
@@ -21,8 +21,9 @@ from ...arrays import ComplexArray, IndexArray
 from ...invariants import require
 from ..parameters import GAUSS_MISS
 from .curved_panels import Panels
+from .green import Kernel
 from .interfaces import Media
-from .layer_potentials import Kernel, layer_potentials
+from .layer_potentials import potentials_at, projected_potentials
 from .partition import Partition
 from .paths import path_rule
 
@@ -41,7 +42,7 @@ class Map:
     def of(cls, panels: Panels, chosen: IndexArray, medium: int, b: complex) -> Map:
         own = panels[chosen]
         kernel = Kernel(b, 10 * float(np.abs(own.nodes - own.nodes[:, :1]).max()))
-        single, double = layer_potentials(own, kernel)
+        single, double = projected_potentials(own, kernel)
         double *= own.outwards(medium)
         double[np.diag_indices_from(double)] += 0.5
         if not b:
@@ -67,7 +68,7 @@ class Map:
         total = facing.sum() / np.abs(facing).sum()
         y = places[1].real
         within = ((y >= low) | (total > 0.5)) & ((y <= high) | (total < -0.5))
-        single, double = layer_potentials(self.panels, self.kernel, places[:, within])
+        single, double = potentials_at(self.panels, self.kernel, places[:, within])
         weights = weights[:, within]
         return np.asarray(
             weights @ single @ self.matrix - weights @ double * self.panels.outwards(self.medium)

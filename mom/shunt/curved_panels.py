@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 from numpy.polynomial import legendre, polynomial
 
-from ...arrays import ComplexArray, IndexArray, RealArray
+from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ...model.snapping import as_pairs
 from ..parameters import EARTH_ORDERS, SCALING
 from .interfaces import Interface
@@ -61,6 +61,12 @@ class Piece:
         powers = _integrated_legendre(order) @ self._spectrum[:order] * self.length / 2
         powers[0] += self.points[0]
         return np.asarray(powers)
+
+    @cached_property
+    def inwards(self) -> ComplexArray:
+        """The unit tangents at both ends, towards the middle, of the panel of the highest order."""
+        slopes = legendre.legval([-1, 1], self._spectrum) * [1, -1]
+        return np.asarray(slopes / np.abs(slopes))
 
     def strays(self, t: RealArray) -> RealArray:
         """How far the panel of the lowest order lies from the stretch, at each t."""
@@ -118,12 +124,18 @@ class Panels:
     def node_numbers(self, chosen: IndexArray) -> IndexArray:
         return np.asarray((chosen[:, None] * self.order + np.arange(self.order)).ravel())
 
+    def at(self, t: RealArray) -> ComplexArray:
+        """[axis, panel, t]."""
+        return np.asarray(self.curves @ polynomial.polyvander(t, self.order).T)
+
+    @cached_property
+    def curved(self) -> Mask:
+        return np.asarray(self.curves[:, :, 2:].any(axis=(0, 2)))
+
     @cached_property
     def nodes(self) -> ComplexArray:
         """[axis, node]."""
-        return np.asarray(
-            self.curves @ polynomial.polyvander(gauss_rule(self.order)[0], self.order).T
-        ).reshape(2, -1)
+        return self.at(gauss_rule(self.order)[0]).reshape(2, -1)
 
     @cached_property
     def areas(self) -> ComplexArray:
@@ -141,5 +153,5 @@ class Panels:
     @cached_property
     def ends(self) -> ComplexArray:
         """[panel, 2]: x + jy of the real parts of each panel's ends."""
-        x, y = self.curves.real @ polynomial.polyvander([-1, 1], self.order).T
+        x, y = self.at(np.array([-1.0, 1.0])).real
         return np.asarray(x + 1j * y)

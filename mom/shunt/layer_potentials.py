@@ -1,16 +1,14 @@
-"""The single and double layer potentials V and K of −∇² + b², whose Green's function is K0(br)/2π.
+"""The single and double layer potentials V and K on curved panels, at given places or by Galerkin's rule.
 
-Where b = 0 it is −ln(r/R)/2π, with R beyond all panels. A far panel uses its own nodes. A near one, or one
-that is long beside 1/b, uses composite Gauss rules that grow from its nearest point.
+A far panel uses its own nodes. A near one, or one that is long beside 1/b, uses composite Gauss rules that
+grow from its nearest point. The normal points to a panel's right, and on a panel K is the principal value.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import scipy.special
 from numpy.polynomial import polynomial
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
@@ -23,110 +21,122 @@ from ..parameters import (
     SPENT_KERNEL,
 )
 from .curved_panels import Panels, gauss_rule
+from .green import Kernel
 
-_CHUNK = 100_000
-
-
-@dataclass(frozen=True)
-class Kernel:
-    b: complex
-    radius: float
-
-    def __call__(self, squares: ComplexArray, normal: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-        """G and ∂G/∂n, from r² and the offset's product with the normal."""
-        if not self.b:
-            logs = np.log(np.abs(squares) / self.radius**2) + 1j * np.angle(squares)
-            return logs / (-4 * np.pi), normal / (2 * np.pi * squares)
-        z = self.b * np.sqrt(squares)
-        double, facing = np.zeros_like(z), normal != 0
-        double[facing] = z[facing] * scipy.special.kv(1, z[facing]) * normal[facing] / squares[facing]
-        return scipy.special.kv(0, z) / (2 * np.pi), double / (2 * np.pi)
+_CHUNK = 16_000
+"""So many values of the kernel at a time stay in the processor's cache."""
 
 
-def layer_potentials(
-    panels: Panels, kernel: Kernel, places: ComplexArray | None = None
-) -> tuple[ComplexArray, ComplexArray]:
-    """V and K as [place, node], at `places[axis, place]` or by default at the nodes themselves.
+def potentials_at(panels: Panels, kernel: Kernel, places: ComplexArray) -> ComplexArray:
+    """[V or K, place, node], at `places[axis, place]`."""
+    found = np.zeros((2, places.shape[1], len(panels.lengths), panels.order), dtype=complex)
+    place, source = np.indices(found.shape[1:3]).reshape(2, -1)
+    for part in _parts(len(place), _CHUNK):
+        elsewhere = np.full(len(place[part]), np.nan)
+        found[:, place[part], source[part]] = _pairs(
+            panels, kernel, places[:, place[part]], source[part], elsewhere
+        )
+    return found.reshape(2, places.shape[1], len(panels.weights))
 
-    The normal points to each panel's right. On a panel, K is the principal value.
+
+def projected_potentials(panels: Panels, kernel: Kernel) -> ComplexArray:
+    """[V or K, node, node]: on each panel, the nodal values of the potential's projection on polynomials.
+
+    A panel's potential is singular at its ends. Where those are far, the nodes themselves are rule enough.
     """
-    targets = panels.nodes if places is None else places
-    count, order = targets.shape[1], panels.order
-    single, double = np.zeros((2, count, len(panels.lengths), order), dtype=complex)
-    nodes, areas = panels.nodes.reshape(2, -1, order), panels.areas.reshape(2, -1, order)
-    weights = panels.weights.reshape(-1, order)
-    for rows in np.array_split(np.arange(count), 1 + count * weights.size // (4 * _CHUNK)):
-        near, far = _sorted_pairs(panels, kernel.b, targets[:, rows])
-        row, panel = np.nonzero(far)
-        offsets = targets[:, rows[row], None] - nodes[:, panel]
-        g, h = kernel((offsets**2).sum(axis=0), (offsets * areas[:, panel]).sum(axis=0))
-        single[rows[row], panel], double[rows[row], panel] = g * weights[panel], h
-        for pairs, degree in ((near & _straight(panels), 1), (near & ~_straight(panels), order)):
-            row, panel = np.nonzero(pairs)
-            if len(row := rows[row]):
-                own = np.where((row // order == panel) & (places is None), row % order, -1)
-                found = _near(panels[panel], degree, kernel, targets[:, row], own)
-                single[row, panel], double[row, panel] = found
-    return single.reshape(count, weights.size), double.reshape(count, weights.size)
+    count, order = len(panels.lengths), panels.order
+    found = np.zeros((2, count, order, count, order), dtype=complex)
+    receiver, source = np.indices((count, count)).reshape(2, -1)
+    ends = (panels.at(np.array([end]))[:, source, 0] for end in (-1.0, 1.0))
+    close = np.any([_sorted_pairs(panels, kernel.b, end, receiver)[0] for end in ends], axis=0)
+    for pairs, (t, test) in ((close, _outer_rule(order)), (~close, (gauss_rule(order)[0], np.eye(order)))):
+        receivers, sources, places = receiver[pairs], source[pairs], panels.at(t)
+        for part in _parts(len(receivers), _CHUNK // len(t)):
+            i, j = receivers[part], sources[part]
+            own = np.where((i == j)[:, None], t, np.nan).ravel()
+            values = _pairs(panels, kernel, places[:, i].reshape(2, -1), np.repeat(j, len(t)), own)
+            found[:, i, :, j] = (test @ values.reshape(2, len(i), len(t), order)).swapaxes(0, 1)
+    return found.reshape(2, count * order, count * order)
 
 
-def _straight(panels: Panels) -> Mask:
-    return np.asarray(~panels.curves[:, :, 2:].any(axis=(0, 2)))
+def _parts(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
-def _sorted_pairs(panels: Panels, b: complex, targets: ComplexArray) -> tuple[Mask, Mask]:
-    """[target, panel]: the pairs that need the near rule, and the far. In the rest the kernel has died."""
-    centres, halves, curved = panels.curves[:, :, 0], panels.curves[:, :, 1], ~_straight(panels)
-    offsets = targets[:, :, None] - centres[:, None]
-    along = (offsets.real * halves.real[:, None]).sum(axis=0) / (halves.real**2).sum(axis=0)
+def _pairs(
+    panels: Panels, kernel: Kernel, targets: ComplexArray, sources: IndexArray, own: RealArray
+) -> ComplexArray:
+    """[V or K, pair, node], for a target and a panel each. `own` is t of a target on its panel, or NaN."""
+    order = panels.order
+    found = np.zeros((2, len(sources), order), dtype=complex)
+    near, far = _sorted_pairs(panels, kernel.b, targets, sources)
+    distant = np.flatnonzero(far)
+    for pair in (distant[part] for part in _parts(len(distant), _CHUNK // order)):
+        nodes = sources[pair, None] * order + np.arange(order)
+        x, y = (targets[axis, pair, None] - panels.nodes[axis].take(nodes) for axis in (0, 1))
+        g, h = kernel(x * x + y * y, x * panels.areas[0].take(nodes) + y * panels.areas[1].take(nodes))
+        found[0, pair], found[1, pair] = g * panels.weights.take(nodes), h
+    for pairs, degree in ((near & ~panels.curved[sources], 1), (near & panels.curved[sources], order)):
+        if pairs.any():
+            found[:, pairs] = _near(panels[sources[pairs]], degree, kernel, targets[:, pairs], own[pairs])
+    return found
+
+
+def _sorted_pairs(
+    panels: Panels, b: complex, targets: ComplexArray, sources: IndexArray
+) -> tuple[Mask, Mask]:
+    """The pairs that need the near rule, and the far. In the rest the kernel has died."""
+    offsets, lengths = targets - panels.curves[:, sources, 0], panels.lengths[sources]
+    curved = panels.curved[sources]
     # Gauss's rule converges as a power of the ellipse, about the panel, that passes through the target.
     ellipse = FAR_RULE_ERROR ** (-0.5 / panels.order)
-    near = (np.abs(offsets) ** 2).sum(axis=0) < (ellipse * panels.lengths * (1 + curved) / 4) ** 2
+    near = (np.abs(offsets) ** 2).sum(axis=0) < (ellipse * lengths * (1 + curved) / 4) ** 2
     if not b:
         return near, ~near
-    near |= abs(b) * panels.lengths > 8 * panels.order / (np.e * ellipse)
-    gaps = np.sqrt(((offsets - np.clip(along, -1, 1) * halves[:, None]) ** 2).sum(axis=0))
-    alive = (b * gaps).real - b.real * curved * panels.lengths / 2 < SPENT_KERNEL
+    near |= abs(b) * lengths > 8 * panels.order / (np.e * ellipse)
+    halves = panels.curves[:, sources, 1]
+    along = (offsets.real * halves.real).sum(axis=0) / (halves.real**2).sum(axis=0)
+    offsets -= np.clip(along, -1, 1) * halves
     # Far out, round-off in x would hide that a target faces a panel.
-    alive |= (panels.stretch != 1) & (np.abs(along) < 1) & (b.real * np.abs(offsets[1]) < SPENT_KERNEL)
+    offsets[0, (panels.stretch[sources] != 1) & (np.abs(along) < 1)] = 0
+    alive = (b * np.sqrt((offsets**2).sum(axis=0))).real - b.real * curved * lengths / 2 < SPENT_KERNEL
     return near & alive, ~near & alive
 
 
-def _near(
-    panels: Panels, degree: int, kernel: Kernel, targets: ComplexArray, own: IndexArray
-) -> tuple[ComplexArray, ComplexArray]:
-    """V and K as [pair, node], for a panel and a target each. `own` is the node that the target is, or −1."""
+def _near(panels: Panels, degree: int, kernel: Kernel, targets: ComplexArray, own: RealArray) -> ComplexArray:
+    """As `_pairs`, with a panel of this degree for each target."""
     order, curves = panels.order, panels.curves[:, :, : degree + 1].copy()
     curves[:, :, 0] -= targets
-    nearest = np.where(own < 0, _nearest(curves[0].real + 1j * curves[1].real), gauss_rule(order)[0][own])
+    nearest = np.where(np.isnan(own), _nearest(curves[0].real + 1j * curves[1].real), own)
+    curves = np.ascontiguousarray(np.moveaxis(curves, 2, 0))
     # About the nearest point, a small offset keeps its digits.
     for low in range(degree):
         for power in range(degree - 1, low - 1, -1):
-            curves[:, :, power] += nearest * curves[:, :, power + 1]
-    curves[:, own >= 0, 0] = 0
-    curves[0, (panels.stretch != 1) & (np.abs(nearest) < 1), 0] = 0
-    gaps = np.sqrt((np.abs(curves[:, :, 0]) ** 2).sum(axis=0)) / (panels.lengths / 2)
-    owners, starts, widths, kinds = _intervals(nearest, gaps, kernel.b * panels.lengths / 2, panels)
+            curves[power] += nearest * curves[power + 1]
+    curves[0][:, ~np.isnan(own)] = 0
+    curves[0, 0, (panels.stretch != 1) & (np.abs(nearest) < 1)] = 0
+    gaps = np.sqrt((np.abs(curves[0]) ** 2).sum(axis=0)) / (panels.lengths / 2)
+    owners, starts, widths, kinds = _intervals(nearest, gaps, kernel.b * panels.lengths / 2, panels.stretch)
 
     moments = np.zeros((2, len(own), order), dtype=complex)
-    rule_nodes, rule_weights = _rules()
-    for part in np.array_split(np.arange(len(owners)), 1 + len(owners) * INTERVAL_NODES // _CHUNK):
+    rule_nodes, rule_weights = _inner_rules()
+    for part in _parts(len(owners), _CHUNK // INTERVAL_NODES):
         pair = owners[part]
         steps = starts[part] + widths[part] * rule_nodes[:, kinds[part]]
-        local = curves[:, None, pair]
-        offsets, slopes = local[..., degree] * steps + local[..., degree - 1], local[..., degree]
+        local = curves.take(pair, axis=2)[:, :, None]
+        offsets, slopes = local[degree] * steps + local[degree - 1], local[degree]
         for power in range(degree - 2, -1, -1):
             slopes = slopes * steps + offsets
-            offsets = offsets * steps + local[..., power]
-        g, h = kernel((offsets**2).sum(axis=0), offsets[1] * slopes[0] - offsets[0] * slopes[1])
-        terms = np.array([g * np.sqrt((slopes**2).sum(axis=0)), h])
+            offsets = offsets * steps + local[power]
+        (x, y), (dx, dy) = offsets, slopes
+        g, h = kernel(x * x + y * y, y * dx - x * dy)
+        terms = np.array([g * np.sqrt(dx * dx + dy * dy), h])
         terms *= np.abs(widths[part]) * rule_weights[:, kinds[part]]
         firsts, t = np.flatnonzero(np.diff(pair, prepend=-1)), nearest[pair] + steps
         for power in range(order):
             moments[:, pair[firsts], power] += np.add.reduceat(terms.sum(axis=1), firsts, axis=1)
             terms *= t
-    single, double = moments @ np.linalg.inv(polynomial.polyvander(gauss_rule(order)[0], order - 1))
-    return single, double
+    return np.asarray(moments @ _lagrange(order))
 
 
 def _nearest(curves: ComplexArray) -> RealArray:
@@ -141,14 +151,14 @@ def _nearest(curves: ComplexArray) -> RealArray:
 
 
 def _intervals(
-    nearest: RealArray, gaps: RealArray, b: ComplexArray, panels: Panels
+    nearest: RealArray, gaps: RealArray, b: ComplexArray, stretch: ComplexArray
 ) -> tuple[IndexArray, RealArray, RealArray, IndexArray]:
     """For each interval its pair, its start and signed width from the nearest point, and its rule.
 
     Lengths, and 1/b, are in units of t. Intervals grow until a wave limits them, and end where it has died.
     """
     singular, size = gaps == 0, np.maximum(np.abs(b), 1e-3)[:, None]
-    decay = np.maximum((b * panels.stretch).real, 1e-3)[:, None]
+    decay = np.maximum((b * stretch).real, 1e-3)[:, None]
     reach = SPENT_KERNEL / decay + np.sqrt(2 * SPENT_KERNEL * gaps[:, None] / decay)
     ends = np.minimum(1 + nearest[:, None] * [1, -1], reach)
     widest = np.minimum(INTERVAL_RADIANS / size, 2)
@@ -170,7 +180,22 @@ def _intervals(
 
 
 @cache
-def _rules() -> tuple[RealArray, RealArray]:
+def _lagrange(order: int) -> RealArray:
+    """[power, node]: the polynomial that is 1 at each node and 0 at the others."""
+    return np.linalg.inv(polynomial.polyvander(gauss_rule(order)[0], order - 1))
+
+
+@cache
+def _outer_rule(order: int) -> tuple[RealArray, RealArray]:
+    """Points that crowd to both ends, and the projection [node, point], which is exact for polynomials."""
+    v, weights = gauss_rule(3 * order - 1)
+    t, weights = (3 * v - v**3) / 2, 1.5 * (1 - v**2) * weights
+    basis = polynomial.polyvander(t, order - 1) @ _lagrange(order)
+    return t, basis.T * weights / gauss_rule(order)[1][:, None]
+
+
+@cache
+def _inner_rules() -> tuple[RealArray, RealArray]:
     """Nodes and weights on [0, 1] as [node, rule]: Gauss's, and the two halves of a rule for ln x.
 
     That is Gauss's in the fourth root of x, with the least change of weights that makes it exact for the

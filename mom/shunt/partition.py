@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from ...arrays import IndexArray, Mask, RealArray
 from ...model.snapping import as_pairs
 from ..parameters import (
     CORNER_CUT,
+    CORNER_REACH_SHARE,
     CORNER_TURN,
     EARTH_ORDERS,
     FAR_GROWTH,
@@ -57,20 +59,23 @@ class Partition:
     def reaching(self, reach: float) -> Partition:
         return Partition(self.section, self.breaks, reach, self.pieces)
 
+    @cached_property
+    def turns(self) -> RealArray:
+        """[piece, 2]: the largest jump of the unit normal at or near each end. A junction counts as 1."""
+        ends = np.array([piece.points[[0, -1]] for piece in self.pieces])
+        joints, index, meeting = np.unique(ends.ravel(), return_inverse=True, return_counts=True)
+        sums = np.zeros(len(joints), dtype=complex)
+        np.add.at(sums, index, np.concatenate([piece.inwards for piece in self.pieces]))
+        near = np.abs(ends[:, :, None] - joints) < CORNER_REACH_SHARE * self.lengths[:, None, None]
+        return np.asarray((near * np.where(meeting == 2, np.abs(sums), meeting > 2)).max(axis=2))
+
     def refined(self, times: IndexArray, most: int) -> Partition:
-        """With each piece cut so many times: towards its corner if it has one, and otherwise all over."""
-        cuts = []
-        for piece, count in zip(self.pieces, times.tolist(), strict=True):
-            parts = [piece]
-            for _ in range(count):
-                places = [(part, *self._places(part)) for part in parts]
-                parts = []
-                for part, along, corner in places:
-                    cuts += [(piece.interface, each) for each in along]
-                    spans = list(itertools.pairwise([part.start, *along, part.end])) if along else []
-                    spans = spans if corner is None or not spans else [spans[corner]]
-                    parts += [Piece(piece.interface, *span) for span in spans]
-        return self._cut(cuts)._tidied(most)
+        """With each piece cut so many times: towards its corners if it has any, and otherwise all over."""
+        corners = (self.turns > CORNER_TURN).tolist()
+        every = zip(self.pieces, times.tolist(), corners, strict=True)
+        return self._cut([cut for piece, count, ends in every for cut in _cuts(piece, count, *ends)])._tidied(
+            most
+        )
 
     def _cut(self, cuts: Cuts) -> Partition:
         added = defaultdict(list)
@@ -144,28 +149,21 @@ class Partition:
             (self.pieces[i].interface, self.pieces[i].start + along[k]) for k in chosen for i in [index[k]]
         ]
 
-    def _places(self, piece: Piece) -> tuple[list[float], int | None]:
-        """Where to cut a piece, and which of its ends (0 or −1) is a corner, if just one is."""
-        if piece.length < 100 * _shortest(piece.interface, piece.end):
-            return [], None
-        if piece.interface.scaled:
-            return [float(np.sqrt(piece.start * piece.end)) or piece.end / 2], None
-        first, last = (self._is_corner(piece.interface, along) for along in (piece.start, piece.end))
-        if first == last:
-            return _near_share(piece, 0.5), None
-        return _near_share(piece, CORNER_CUT if first else 1 - CORNER_CUT), 0 if first else -1
 
-    def _is_corner(self, interface: Interface, along: float) -> bool:
-        points, index = interface.points, int(np.searchsorted(interface.along, along))
-        if interface.along[index] != along:
-            return False
-        if index in (0, len(points) - 1):
-            lines = (line for line in self.section.interfaces if not line.scaled)
-            if (meeting := sum(int((line.points[[0, -1]] == points[index]).sum()) for line in lines)) != 2:
-                return meeting > 2
-            points, index = points[[-2, 0, 1]], 1
-        before, after = np.diff(points[index - 1 : index + 2])
-        return bool(abs(np.angle(after / before)) > CORNER_TURN)
+def _cuts(piece: Piece, times: int, first: bool, last: bool) -> Iterator[tuple[Interface, float]]:
+    """`first` and `last` say which of its ends are corners."""
+    line = piece.interface
+    if not times or piece.length < 100 * _shortest(line, piece.end):
+        return
+    if line.scaled:
+        places = [float(np.sqrt(piece.start * piece.end)) or piece.end / 2]
+    else:
+        places = _near_share(piece, 0.5 if first == last else CORNER_CUT if first else 1 - CORNER_CUT)
+    yield from ((line, along) for along in places)
+    for start, end in itertools.pairwise([piece.start, *places, piece.end]):
+        corners = first and start == piece.start, last and end == piece.end
+        if times > 1 and (any(corners) or not (first or last)):
+            yield from _cuts(Piece(line, start, end), times - 1, *corners)
 
 
 def _shortest(interface: Interface, along: float) -> float:

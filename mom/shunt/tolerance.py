@@ -39,11 +39,14 @@ class Tolerance:
         return replace(self, problem=problem, impedance=self.impedance[chosen])
 
     def weights(self) -> RealArray:
-        """[Y or Z, conductor] at the first frequency: an entry's error times two of these is relative."""
-        own = self.holders == np.arange(self.holders.max() + 1)[:, None]
-        resistances = np.diagonal(self.impedance[0].real) / abs(self.problem.s[0] * MU0)
-        scales = (EPS0 * np.diagonal(self.earthed), SHIFT_SHARE * resistances)
-        return np.array([(own / np.sqrt(np.abs(scale))).max(axis=1) for scale in scales])
+        """[Y or Z, conductor, conductor] at the first frequency: what makes an entry's error relative."""
+        count = self.holders.max() + 1
+        scales = EPS0 * self.earthed, SHIFT_SHARE * self.impedance[0].real / abs(self.problem.s[0] * MU0)
+        least = np.full((count, 2), np.inf)
+        np.minimum.at(least, self.holders, np.abs(np.diagonal(scales, axis1=1, axis2=2)).T)
+        of_y, of_z = (1 / np.sqrt(np.outer(each, each)) for each in least.T)
+        # A mutual term of Y is mostly judged against a tenth of its diagonals.
+        return np.array([of_y * (10 - 9 * np.eye(count)), of_z])
 
     def error(self, earth: ComplexArray, change: ComplexArray) -> float:
         """The least `rtol` that this change meets at every frequency."""
