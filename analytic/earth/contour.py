@@ -17,6 +17,7 @@ from numpy.polynomial.legendre import leggauss
 from ...arrays import ComplexArray, RealArray
 from ...errors import UnsupportedError
 from ..parameters import MOST_NODES, PANEL_LENGTH, PANEL_NODES, PATH_GROWTH
+from .quadrature import TOO_FAR
 
 _NODES, _WEIGHTS = leggauss(PANEL_NODES)
 
@@ -27,19 +28,25 @@ def rising(angle: float, first: float, last: float) -> tuple[ComplexArray, Compl
 
 
 def falling(
-    angle: float, first: float, last: float, gamma: float, width: float
+    angle: float, first: float, last: float, *, clearance: float, gamma: float, width: float
 ) -> tuple[ComplexArray, ComplexArray]:
-    """The same for offsets |x| up to `width`, where no layer's |γ| is above `gamma`."""
-    # The wedge round the falling ray opens from above Re λ = `gamma` or beyond, so it holds no pole.
+    """The same for offsets |x| up to `width`, where no layer's |γ| is above `gamma`.
+
+    `clearance` is an angle below the real axis that is known to be free. If it is wide, a ray is shorter.
+    """
+    # The wedge round the last leg opens from above Re λ = `gamma` or beyond, so it holds no pole.
     turn, slope = min(max(2 * gamma, 2 * first), last), math.tan(angle)
     height = PATH_GROWTH / max(2 * width, 2 * PATH_GROWTH / (turn * slope))
     run, climb = turn - height / slope, height / math.sin(angle)
-    count = math.ceil(run / (PANEL_LENGTH * height) - 1e-9)
+    count, span, dip = (
+        math.ceil(run / (PANEL_LENGTH * height)),
+        math.log(last / first),
+        min(clearance / 2, angle),
+    )
+    if dip * (span / angle + PANEL_LENGTH * count) > span:
+        return _panels(np.append(0, _graded(first, last, dip)) * np.exp(-1j * dip))
     if count * PANEL_NODES > MOST_NODES:
-        raise UnsupportedError(
-            "the earth integral does not converge over this soil for points so far apart and so low; "
-            "move them closer, or lower the frequency"
-        )
+        raise UnsupportedError(TOO_FAR)
     up = np.append(0, _graded(min(first, climb), climb, angle)) * np.exp(1j * angle)
     level = np.linspace(up[-1], turn + 1j * height, count + 1)
     down = level[-1] + (_graded(climb, climb + last - turn, angle) - climb) * np.exp(-1j * angle)

@@ -16,6 +16,11 @@ from ...arrays import ComplexArray, IndexArray, RealArray
 from ...errors import UnsupportedError
 from ..parameters import BLOCK, MOST_NODES, QUADRATURE_DECAY
 
+TOO_FAR = (
+    "the earth integral does not converge over this soil for points so far apart and so low; "
+    "move them closer, or lower the frequency"
+)
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -74,10 +79,7 @@ def _ray(
     # Below `first` the integrand is smooth, so λ = first·exp(t − exp(−t)) may hurry to the origin.
     start, end = -math.log(QUADRATURE_DECAY), math.log(last / first)
     if not end - start < step * MOST_NODES:
-        raise UnsupportedError(
-            "the earth integral does not converge over this soil for points so far apart and so low; "
-            "move them closer, or lower the frequency"
-        )
+        raise UnsupportedError(TOO_FAR)
     t = np.arange(start, end + step, step)
     nodes = direction * first * np.exp(t - np.exp(-t))
     return nodes, step * nodes * (1 + np.exp(-t))

@@ -105,7 +105,10 @@ class AdmittanceSeries:
                 "jackets that touch shut in a pocket of soil, so Y hangs on gaps too fine to resolve; "
                 "part them by 1 % of their radius, or, with earthed screens, use --reduce phase",
             )
-        return tuple(self.series.shortfalls(solution))
+        limited = (self.fields[-1].highest < self.orders).any() or self.series.cut_short(
+            self.series.magnetic[-1]
+        )
+        return tuple(self.series.shortfalls(solution)) if limited else ()
 
     def _solve(self, runs: ComplexArray) -> tuple[ComplexArray, ComplexArray, int, int]:
         """The three matrices and their spreads as [frequency, 3, row, row]; the last size and order."""

@@ -242,9 +242,11 @@ def _contours(
         np.abs(group.sites[0].imag).max() for block in blocks for group in (block.target, block.source)
     ]
     finest, widest = min(gamma.min(), 1 / (width + 2 * max(*heights, -earth.levels[-1]))) / 2, math.pi / 4
+    clearance = float(earth.clearance.min())
     if any("phi" in source.places for source in sources):
         finest = min(finest, np.abs(earth.gamma / earth.index_squared).min()) / RESONANCE_MARGIN
-        widest = math.pi / 8
+        # Layers can guide a TM wave with almost no loss, which puts its pole next to the real axis.
+        widest, clearance = math.pi / 8, clearance * (not earth.thicknesses)
     # Off the real axis, a high order of a circle near an interface outgrows its decay.
     closeness = max((source.harmonics.radii / source.clearances).max() for source in sources)
     angle = min(math.acos(min(closeness, 1.0) * math.exp(-4 / max(power, 1))) / 2, widest)
@@ -252,4 +254,4 @@ def _contours(
     onset = gamma.max() * any(block.source.medium or block.target.medium for block in blocks)
     last = onset + (QUADRATURE_DECAY + 3 + 2.5 * power) / (nearest * math.cos(angle))
     yield 1, *contour.rising(angle, finest, last)
-    yield -1, *contour.falling(angle, finest, last, gamma.max(), width)
+    yield -1, *contour.falling(angle, finest, last, clearance=clearance, gamma=gamma.max(), width=width)

@@ -147,10 +147,16 @@ class Series:
             len(last.harmonics),
             shunt_estimate=Estimate(s[:, None, None] * shunt_spread, floor),
         )
-        ran_out = (last.highest < self.magnetic_orders).any() or (
-            electric.highest < self.electric_orders
-        ).any()
-        return replace(solution, warnings=tuple(self.shortfalls(solution))) if ran_out else solution
+        return (
+            replace(solution, warnings=tuple(self.shortfalls(solution))) if self.cut_short(last) else solution
+        )
+
+    def cut_short(self, last: MagneticField) -> bool:
+        """Whether that series, or the electrostatic one, ends before the order that is known to suffice."""
+        return bool(
+            (last.highest < self.magnetic_orders).any()
+            or (self.electric[0].highest < self.electric_orders).any()
+        )
 
     def shortfalls(self, solution: Solution) -> Iterator[str]:
         """Warnings for a solution whose series was cut short."""
