@@ -1,8 +1,8 @@
 """Piecewise Chebyshev interpolation of a long sweep.
 
 Z is analytic in s away from the negative real axis, so along a line of constant Re s it is a rapidly
-converging Chebyshev series in ln ω. Each stretch is checked by the size of its last terms, and solved in full
-if it fails.
+converging Chebyshev series in ln ω. Each stretch is checked by the size of its last terms, and halved if it
+fails, until it has so few frequencies that they are solved in full.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ def chebyshev_sweep(
     s: ComplexArray,
     error: Callable[[ComplexArray, ComplexArray], RealArray],
     tolerance: float,
+    longest: float = CHEBYSHEV_STRETCH,
 ) -> tuple[ComplexArray, ComplexArray]:
     """What `solve(s)` gives, Z and its spread, to within the tolerance as `error` measures it.
 
@@ -35,7 +36,7 @@ def chebyshev_sweep(
     if np.ptp(s.real) or s.imag.min() <= 0:
         return solve(s[:, None])
     logs = np.log(s.imag)
-    count = math.ceil(np.ptp(logs) / CHEBYSHEV_STRETCH - 1e-9)
+    count = math.ceil(np.ptp(logs) / longest - 1e-9)
     if count == 0 or len(s) < 2 * count * len(_NODES):
         return solve(s[:, None])
     width = np.ptp(logs) / count
@@ -53,6 +54,7 @@ def chebyshev_sweep(
     for stretch in np.flatnonzero(~rough):
         here = stretches == stretch
         impedance[here] = (weights[here] @ by_stretch[stretch]).reshape(-1, *values.shape[1:])
-    if (left := rough[stretches]).any():
-        impedance[left], spread[left] = solve(s[left, None])
+    for stretch in np.flatnonzero(rough):
+        if (here := stretches == stretch).any():
+            impedance[here], spread[here] = chebyshev_sweep(solve, s[here], error, tolerance, width / 2)
     return impedance, spread

@@ -28,6 +28,8 @@ from ..parameters import BAND, BLOCK, EXPONENT_RANGE, QUADRATURE_DECAY, RESONANC
 from .boundaries import Harmonics
 from .soil_harmonics import log_incident, log_outgoing
 
+_TURNS = np.array([1, 1j, -1, -1j])
+
 Places = dict[Potential, IndexArray]
 """For each potential, the row or the column of a matrix that each item has."""
 
@@ -149,13 +151,13 @@ class _Block:
     def width(self) -> int:
         """The numbers that are kept for each frequency and node."""
         m, n = self.highest
-        powers = 2 * (m + n) + 1 if self.target.medium == self.source.medium else (2 * m + 1) * (2 * n + 1)
-        return max(self.across.size * len(self.potentials), powers)
+        lifts = 1 if self.target.medium == self.source.medium else 2 * m + 1
+        return len(self.potentials) * max(self.across.size * lifts, 2 * (m + n) + 1)
 
     def add(self, matrix: ComplexArray, spectrum: Spectrum, weights: ComplexArray, way: int) -> None:
         """The share of some nodes, in that half of each pair's spectrum which goes as exp(way·jλ|x|)."""
         target, source, media = self.target, self.source, (self.target.medium, self.source.medium)
-        table, norms = self._powers(spectrum)
+        lifts, powers, norms = self._powers(spectrum)
         offsets, which = np.unique(np.abs(self.across).ravel(), return_inverse=True)
         phases = _exp(1j * way * offsets[:, None] * spectrum.nodes)[which].reshape(*self.across.shape, -1)
         pair = target.sites[1][:, None] * self.across.shape[1] + source.sites[1]
@@ -166,32 +168,35 @@ class _Block:
             kernels = np.stack(
                 [spectrum.transfer(two, media, sides) * weights for two in self.potentials], axis=1
             )
-            waves = (
-                target.profile(spectrum, sides[0])[:, :, None]
-                * phases
-                * source.profile(spectrum, sides[1])[:, None]
-            )
-            moments = _moments(kernels, waves.reshape(len(waves), self.across.size, -1), table)
+            arriving, leaving = target.profile(spectrum, sides[0]), source.profile(spectrum, sides[1])
+            waves = (arriving[:, :, None] * phases * leaving[:, None])[..., None, :]
+            waves = waves if lifts is None else waves * lifts[:, None, None]
+            moments = _moments(kernels, waves.reshape(len(waves), -1, len(spectrum.nodes)), powers)
             m, n = sides[0] * target.orders[:, None], sides[1] * source.orders
             power, exists = self._index(-signs * m, -signs * n)
-            scales = _exp(incident[..., None] + outgoing[:, None] + norms[:, power]) * (
-                exists * _TURNS[(n - m) % 4]
-            )
-            total += scales[:, None] * moments.take(pair * table.shape[1] + power, axis=2)
+            scales = _exp(incident[..., None] + outgoing[:, None] + norms[:, power])
+            scales = scales * (exists * _TURNS[(n - m) % 4])
+            total += scales[:, None] * moments.take(pair * norms.shape[1] + power, axis=2)
         for (to, of), entries in zip(self.potentials, np.swapaxes(total, 0, 1), strict=True):
             matrix[:, target.places[to][:, None], source.places[of]] += entries
 
-    def _powers(self, spectrum: Spectrum) -> tuple[ComplexArray, RealArray]:
-        """Powers of t that have decayed over both clearances [frequency, power, node], over exp(norms)."""
+    def _powers(self, spectrum: Spectrum) -> tuple[ComplexArray | None, ComplexArray, RealArray]:
+        """Powers of the target's t and of the source's, and the logarithm of each product's scale.
+
+        The second holds the products themselves within one medium, or where many pairs share them.
+        """
         target, source = self.target, self.source
         if target.medium == source.medium:
-            return _powers(spectrum, source.medium, sum(self.highest), target.clearance + source.clearance)
+            distance = target.clearance + source.clearance
+            return None, *_scaled_powers(spectrum, source.medium, sum(self.highest), distance)
         (first, of_first), (second, of_second) = (
-            _powers(spectrum, group.medium, highest, group.clearance)
+            _scaled_powers(spectrum, group.medium, highest, group.clearance)
             for group, highest in zip((target, source), self.highest, strict=True)
         )
-        table, norms = first[:, :, None] * second[:, None], of_first[:, :, None] + of_second[:, None]
-        return table.reshape(len(table), -1, len(spectrum.nodes)), norms.reshape(len(norms), -1)
+        norms = (of_first[:, :, None] + of_second[:, None]).reshape(-1, first.shape[1] * second.shape[1])
+        if self.across.size < second.shape[1]:
+            return first, second, norms
+        return None, (first[:, :, None] * second[:, None]).reshape(*norms.shape, -1), norms
 
     def _index(self, first: IndexArray, second: IndexArray) -> tuple[IndexArray, Mask]:
         """Where `_powers` has these powers of each medium's t, and whether at all: air has none below 0."""
@@ -199,9 +204,6 @@ class _Block:
         exists = (there | (first >= 0)) & (here | (second >= 0))
         stride = 1 if self.target.medium == self.source.medium else n * (1 + here) + 1
         return ((first + m * there) * stride + second + n * here) * exists, exists
-
-
-_TURNS = np.array([1, 1j, -1, -1j])
 
 
 def _moments(kernels: ComplexArray, waves: ComplexArray, powers: ComplexArray) -> ComplexArray:
@@ -214,12 +216,13 @@ def _moments(kernels: ComplexArray, waves: ComplexArray, powers: ComplexArray) -
     return np.asarray(sums.reshape(*kernels.shape[:2], -1))
 
 
-def _powers(spectrum: Spectrum, medium: int, highest: int, distance: float) -> tuple[ComplexArray, RealArray]:
-    decay = spectrum.decays[medium]
+def _scaled_powers(
+    spectrum: Spectrum, medium: int, highest: int, distance: float
+) -> tuple[ComplexArray, RealArray]:
+    """t^p·exp(−u·distance) over its largest size as [frequency, p, node], and the logarithm of that size."""
+    decay, powers = spectrum.decays[medium], np.arange(-highest if medium else 0, highest + 1)
     tilt = np.log((decay + spectrum.nodes) / spectrum.earth.gamma[medium - 1, :, None] if medium else decay)
-    logs = (
-        np.arange(-highest if medium else 0, highest + 1)[:, None] * tilt[:, None] - distance * decay[:, None]
-    )
+    logs = powers[:, None] * tilt[:, None] - distance * decay[:, None]
     norms = logs.real.max(axis=2)
     return _exp(logs - norms[..., None]), norms
 
@@ -234,10 +237,8 @@ def _contours(
 ) -> Iterator[tuple[int, ComplexArray, ComplexArray]]:
     """For exp(+jλ|x|) and exp(−jλ|x|): that sign, and the nodes and weights."""
     sources, gamma = [block.source for block in blocks], np.abs(earth.gamma)
-    power, width = (
-        max(sum(block.highest) for block in blocks),
-        max(np.abs(block.across).max() for block in blocks),
-    )
+    power = max(sum(block.highest) for block in blocks)
+    width = max(np.abs(block.across).max() for block in blocks)
     heights = [
         np.abs(group.sites[0].imag).max() for block in blocks for group in (block.target, block.source)
     ]

@@ -140,6 +140,15 @@ def test_a_long_sweep_over_dispersive_soil_equals_its_frequencies_solved_singly(
     assert max(sweep.error.max(), sweep.shunt_error.max()) < 2e-6
 
 
+def test_a_transient_far_above_10_mhz_is_interpolated_in_shorter_stretches():
+    section = named("voltage", [coated("a", 0, -3)], [50], {"resistivity": 5000, "permittivity": 20})
+    s, steps = 3e5 + 2j * np.pi * np.linspace(2e6, 4e7, 1500), []
+    sweep, single = at(s, section, progress=steps.append), at(s[::100], section)
+    assert 1 < len(steps) < 20
+    assert matrix_error(sweep.admittance[::100], single.admittance).max() < 1e-7
+    assert impedance_error(sweep.impedance[::100], single.impedance).max() < 1e-7
+
+
 def test_z_and_y_are_real_for_a_real_s():
     section = named("voltage", [wire("a", 0, 10), coated("b", 5, -1)], [50], {"resistivity": 1000})
     solution = at([1e6, 1e6 + 1j, 1e6 - 1j], section)
