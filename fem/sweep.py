@@ -97,18 +97,20 @@ def _by_krylov(
     change = np.full(len(s), np.inf)
     impedance = system.impedance(s, model.linkage(coefficients))
     for _ in range(MOST_ENRICHMENTS):
-        worst = int(change.argmax())
-        residual = model.residual(coefficients[worst])
-        model.extend(
-            [
-                solve(residual)
-                for zone, solve in zip(zones, solvers, strict=True)
-                if change[zone].max() > tolerance
-            ]
-        )
+        # The residual at one frequency may miss what another lacks, so each zone's own has the last word.
+        confirming = change.max() <= tolerance
+        if confirming:
+            residuals = [model.residual(coefficients[zone[-1]]) for zone in zones]
+            model.extend([solve(residual) for solve, residual in zip(solvers, residuals, strict=True)])
+        else:
+            residual = model.residual(coefficients[change.argmax()])
+            unmet = (
+                solve for zone, solve in zip(zones, solvers, strict=True) if change[zone].max() > tolerance
+            )
+            model.extend([solve(residual) for solve in unmet])
         earlier, impedance = impedance, system.impedance(s, model.linkage(coefficients))
         change = problem.series_error(earlier, impedance)
-        if change.max() <= tolerance:
+        if confirming and change.max() <= tolerance:
             break
     return _checked(system, model, s, change, probe)
 

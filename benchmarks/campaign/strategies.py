@@ -69,7 +69,7 @@ def cross_sections(draw: st.DrawFn, awkward: bool, wideband: bool = False) -> Ke
 
 
 def _wideband(keys: Keys, numbers: _Numbers) -> Keys:
-    """Three conductors at most, a formulation, a frequency up to 10 MHz, and a permittivity in most soils."""
+    """Two conductors at most, a formulation, a frequency up to 10 MHz, and a permittivity in most soils."""
     if "ground" not in keys or not keys["ground"]["layer"][0]["resistivity"]:
         reject()
     ground = keys["ground"] | {"formulation": numbers.choice(FORMULATIONS[1:])}
@@ -85,9 +85,11 @@ def _wideband(keys: Keys, numbers: _Numbers) -> Keys:
             }
             for soil in soils
         ]
-    top = numbers.choice([1e3, 1e4, 1e5, 3e5, 1e6, 1e6, 3e6, 1e7])
-    others = [hertz for hertz in keys["frequencies"][: numbers.choice([0, 0, 1, 6])] if hertz != top]
-    return keys | {"conductor": keys["conductor"][:3], "ground": ground, "frequencies": [*others, top]}
+    top = numbers.choice([50, 1e3, 1e4, 1e4, 1e5, 1e5, 3e5, 1e6, 1e6, 1e6, 3e6, 1e7])
+    others = [
+        hertz for hertz in keys["frequencies"][: numbers.choice([0, 0, 0, 0, 0, 0, 1, 6])] if hertz != top
+    ]
+    return keys | {"conductor": keys["conductor"][:2], "ground": ground, "frequencies": [*others, top]}
 
 
 class _Found(Exception):

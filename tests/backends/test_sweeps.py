@@ -98,3 +98,9 @@ def test_complex_frequencies(method, soil):
         impedance_error(found.impedance, true.impedance) <= np.minimum(3 * estimate, 1e-3) + EXACT_ERROR
     ).all()
     assert matrix_error(found.admittance, true.admittance).max() <= 1e-3
+
+
+@both_methods
+def test_a_basis_that_stalls_at_the_top_of_the_band(method):
+    pair = wire("a", 0, 0.01, y=0, conductivity=3.5e7), wire("b", 0, 0.02, y=0.3, conductivity=3.5e7)
+    assert_exact(in_air(*pair, hertz=[1, 10, 50, 250, 1e3, 5e3]), method)
