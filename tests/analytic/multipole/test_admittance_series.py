@@ -170,7 +170,7 @@ def test_a_series_that_is_cut_short_covers_its_error(monkeypatch):
 def test_a_shut_pocket_is_in_the_estimate():
     """At 1 Hz the series seems to converge, but to the Y of an earthed pocket, where this one floats."""
     shut = solved("potential", trefoil(0), [1], {"resistivity": 100})
-    # A sixth of each jacket faces the pocket, which adds a mutual C of 1/18 of the whole.
+    # A sixth of each jacket faces the pocket, which adds a mutual C of up to 1/18 of the whole.
     assert shut.shunt_error[0] > 10 / 18
     assert any("pocket of soil" in warning for warning in shut.warnings)
 
