@@ -57,17 +57,8 @@ class WaveRule:
         scaled = max(self._scaling.bottom - top, 0)
         beneath = patch.top.fit.mean() <= self._scaling.bottom
         height = max(clearance, source.imag - start) + self._skin_depth
-        # The share of the line's power that gets here, over the tolerance.
-        power = (
-            math.exp(-2 * (nepers + self._scaled_decay * scaled))
-            / (1 + (aside / height) ** 3)
-            / self._domain.rtol
-        )
-        slack = (
-            self._coarseness * math.pow(max(STRONG_WAVE / power, 1), 1 / 6)
-            if power > FAINT_WAVE
-            else math.inf
-        )
+        power = math.exp(-2 * (nepers + self._scaled_decay * scaled)) / (1 + (aside / height) ** 3)
+        slack = self._slack(power / self._domain.rtol)
         lattice = self._area.lattice
         # A skin that is lost in a thick cell draws no current, since a row above takes it instead.
         if self._area.boundless and (beneath or not lattice):
@@ -78,13 +69,19 @@ class WaveRule:
             return None
         step, thickest = self._coarseness * lattice.step, math.inf
         # The echo of a row that is too thick for the wave would mislead the indicators.
-        if not beneath and power > FAINT_WAVE:
+        if not beneath and slack < math.inf:
             thickest = min(_ONE_STEP * slack * lattice.step, COARSEST_ROW * step)
         if nepers < FIELD_NEPERS and self._leads_to_points(patch, lattice):
             thickest = min(thickest, _ONE_STEP * step)
             if width > _ONE_STEP * step and self._runs_sideways(aside):
                 return patch.halved_across()
         return (patch.stacked() or patch.halved_across()) if patch.thickness > thickest else None
+
+    def _slack(self, power: float) -> float:
+        """The factor on a row's thickness where so much of the line's power gets, in tolerances."""
+        if power <= FAINT_WAVE:
+            return math.inf
+        return self._coarseness * math.pow(max(STRONG_WAVE / power, 1), 1 / 6)
 
     def _leads_to_points(self, patch: Patch, lattice: Lattice) -> bool:
         """Whether the patch is in the box, or in the fringe that a wave along the box spreads into."""

@@ -61,6 +61,7 @@ def converge(
         if result is None:
             assert found is not None
             count, patches = len(patches), refined(patches, found, _bulk_threshold(found), most)
+            # Patches that cannot be split are final.
             most = most if len(patches) > count else count
             continue
         error = float(result.estimate.error(result.impedance, problem.reduction).max())
@@ -146,8 +147,9 @@ def adapt(domain: Domain, patches: list[Patch], problem: Problem, threshold: flo
         count, done = len(patches), found.errors.max() < 6 * threshold
         if domain.scaling:
             # Four levels are dear, so go on until they are likely to meet the tolerance at once.
-            done &= forecast(found, 2) < max(problem.rtol, TRUNCATION)
-            threshold = min(threshold, found.errors.max() / 4)
+            short = done and forecast(found, 2) > max(problem.rtol, TRUNCATION)
+            done &= not short
+            threshold = min(threshold, found.errors.max() / (10 if short else 4))
         patches = refined(patches, found, threshold, most)
         if done or len(patches) == count:
             break

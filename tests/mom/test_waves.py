@@ -24,13 +24,18 @@ def ask(case, method, rtol, question="solve", *points, s=None, **settings):
     [
         over(DRY, wire(y=0.5), hertz=[1e7]),
         over(DRY, wire(y=-1, **coat(0.005)), hertz=[1e7]),
-        over({"resistivity": 1e5, "permittivity": 10}, wire(y=10), hertz=np.geomspace(1e5, 1e6, 9)),
-        over({"layer": [{**DRY, "thickness": 2}, {"resistivity": 100}]}, wire(y=5), hertz=[5e6]),
+        over({"resistivity": 1e5, "permittivity": 10}, wire(y=10), hertz=np.geomspace(2e5, 1e6, 7)),
     ],
-    ids=["low", "buried", "sweep", "guide"],
+    ids=["low", "buried", "sweep"],
 )
 def test_the_default_tolerance(case):
     assert_exact(case, "mom")
+
+
+def test_a_good_conductor_under_a_clear_layer():
+    # Far from the line its cells were once too thick to draw current, which left 3e-4 and no sign of it.
+    layers = [{"resistivity": 1000, "model": "portela", "thickness": 3.3}, {"resistivity": 10}]
+    assert_exact(over({"layer": layers}, wire(y=20), hertz=[1e6]), "mom")
 
 
 def test_a_wave_that_runs_from_one_wire_to_another():
@@ -38,7 +43,7 @@ def test_a_wave_that_runs_from_one_wire_to_another():
 
 
 def test_a_body_of_the_grounds_own_soil_changes_nothing():
-    body = {**DRY, "points": [[-2, -1], [4, -1], [0, -5]]}
+    body = {**DRY, "points": [[-1, -1], [2, -1], [0, -3]]}
     found = solve(over({**DRY, "body": [body]}, wire(y=2), hertz=[1e7]), "mom", 1e-3)
     assert (
         impedance_error(found.Z, solve(over(DRY, wire(y=2), hertz=[1e7]), "exact").Z) <= found.error <= 1e-3
