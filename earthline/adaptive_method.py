@@ -48,6 +48,19 @@ class AdaptiveMethod(Method):
     def formulations(self) -> tuple[str, ...]:
         return FORMULATIONS
 
+    def refusal(self, case: Case) -> str | None:
+        if not case.earth_admittance:
+            return None
+        from .model.geometry import round_a_pocket
+
+        # A gap of a millionth of the radius would earth the pocket at 50 Hz, and none would let it float.
+        if names := round_a_pocket(case.conductors):
+            return (
+                f"the jackets of {', '.join(names)} touch and shut in some soil, whose potential hangs on "
+                "the finest gap between them; set them apart by a real one, such as 0.5 mm"
+            )
+        return None
+
     @abstractmethod
     def _solver(self) -> Solver: ...
 

@@ -17,6 +17,8 @@ Box = tuple[float, float, float, float]
 """Left, bottom, right, top."""
 
 _CIRCLE_POINTS = 2048
+_TOUCHING = 2e-5
+"""Jackets this near each other, over their size, touch as far as a mesh can tell."""
 RESOLUTION = 1e-9
 """Lines of the ground that come closer than this, over the extent of its features, are made to meet."""
 
@@ -51,6 +53,23 @@ def jacket(conductor: Conductor) -> shapely.Polygon:
         return circle(conductor.centre, conductor.reach)
     rim = outline(conductor)
     return rim.buffer(conductor.coating, quad_segs=256) if conductor.coating else rim
+
+
+def round_a_pocket(conductors: Sequence[Conductor]) -> list[str]:
+    """The buried conductors whose jackets touch so as to shut some soil in, as those of a trefoil do."""
+    buried = {
+        c.name: jacket(c).buffer(_TOUCHING * c.reach, 1) for c in conductors if c.buried and c.inside is None
+    }
+    pockets = [
+        ring
+        for part in shapely.get_parts(shapely.union_all(list(buried.values())))
+        for ring in part.interiors
+    ]
+    return [
+        c.name
+        for c in conductors
+        if c.name in buried and shapely.dwithin(buried[c.name], pockets, _TOUCHING * c.reach).any()
+    ]
 
 
 def moments(shapes: BaseGeometry | Array, centre: complex) -> RealArray:

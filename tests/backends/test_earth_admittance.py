@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from backends.support import bar, both_methods, coat, layers, over, profile, shortfalls, solve, wire
 
-from earthline import lines
+from earthline import UnsupportedError, lines
 from earthline.accuracy import impedance_error, matrix_error
 from earthline.solving import build_problem
 
@@ -95,6 +95,18 @@ def test_a_fixed_level_and_fields_keep_the_formulation(method):
     true, plain = solve(case, "exact"), solve(case.with_formulation(None), "exact")
     assert matrix_error(plain.Y, true.Y) > 1e-2
     assert matrix_error(solve(case, method, level=3).Y, true.Y) < 2e-3
-    with pytest.warns(match="equipotential"):
-        found, known = (lines.field(case, name, x=[0, 20], height=1, rtol=1e-2) for name in (method, "exact"))
+    found, known = (lines.field(case, name, x=[0, 20], height=1, rtol=1e-3) for name in (method, "exact"))
     np.testing.assert_allclose(found.H, known.H, rtol=1e-2)
+
+
+@both_methods
+def test_a_trefoil_that_shuts_in_some_soil_is_refused(method):
+    def trefoil(spacing):
+        places = -1j + spacing / 3**0.5 * np.exp(2j * np.pi * (np.arange(3) / 3 + 1 / 4))
+        cables = (wire(n, z.real, 0.045, y=z.imag, **coat(0.005)) for n, z in zip("abc", places, strict=True))
+        return over(POOR | {"formulation": "potential"}, *cables, hertz=[1e5])
+
+    with pytest.raises(UnsupportedError, match="a, b, c touch and shut in some soil"):
+        solve(trefoil(0.1), method)
+    true = solve(trefoil(0.1005), "exact", 1e-6)
+    assert_within_estimates(solve(trefoil(0.1005), method, 1e-2), true.Z, true.Y, true.shunt_error)
