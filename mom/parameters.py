@@ -234,6 +234,8 @@ INTERVAL_GROWTH = 3.0
 """Derived: the ratio of the ends of an interval, as seen from the kernel's singularity."""
 INTERVAL_RADIANS = 10.0
 """Derived: |b| times the widest interval."""
+FACING_GROWTH = 2.0
+"""Derived: the growth for a target that faces a panel, for 1e-15."""
 SPENT_KERNEL = 24.0
 """Derived: in nepers. K0 is then down to 1e-11."""
 NEAREST_STEPS = 6
@@ -263,18 +265,18 @@ RESOLVED_SKINS = 15.0
 """Fitted: |b| times the longest panel whose nodes see into the skin at a corner."""
 PROJECTED_SKINS = 1000.0
 """Derived: the same for the points of Galerkin's outer rule, of which two then lie within the skin."""
-CUT_GAIN = 10.0
+CUT_GAIN = 25.0
 """Fitted: by how much a cut lowers a panel's indicator."""
 MOST_CUTS = 3
 """Fitted: of one panel in one round. Beyond that its indicator says too little of where the error lies."""
 MOST_CONTRAST = 1e5
 """Derived: that of sea water to rock. A sliver between metal and soil is no more a barrier than that."""
-STENCIL = 6
+STENCIL = 8
 """Fitted: the solves through which a sweep is interpolated, as a polynomial in ln s."""
 WIDEST_CHECK = 2.5
 """Fitted: in ln s. Over a wider gap, a solve that matches the interpolation may do so by chance."""
-CHECK_GAIN = 8.0
-"""Derived: the least by which halving a gap lowers the error in it. With even steps it is 2⁶."""
+CHECK_GAIN = 30.0
+"""Fitted: the least by which halving a gap lowers the error in it. With even steps it is 2⁸."""
 
 # Fields
 

@@ -39,7 +39,9 @@ class Map:
     matrix: ComplexArray
 
     @classmethod
-    def of(cls, panels: Panels, chosen: IndexArray, medium: int, b: complex) -> Map:
+    def both(cls, panels: Panels, earthy: int, medium: int, b: complex) -> tuple[Map, Map]:
+        """That of φ, and that of a, which sees only the first `earthy` panels."""
+        chosen = panels.around(medium)
         own = panels[chosen]
         kernel = Kernel(b, 10 * float(np.abs(own.nodes - own.nodes[:, :1]).max()))
         single, double = projected_potentials(own, kernel)
@@ -50,7 +52,13 @@ class Map:
             misses = np.abs(double.sum(axis=1) - 0.5 * (own.stretch != 1).any())
             real = np.repeat(own.stretch == 1, own.order)
             require(float(misses[real].max()), GAUSS_MISS, "a medium's panels must enclose it (Gauss's law)")
-        return cls(medium, chosen, own, kernel, _solver(single)(double))
+
+        def on(part: IndexArray) -> Map:
+            block = (slice(len(part) * panels.order),) * 2
+            return cls(medium, part, panels[part], kernel, _solver(single[block])(double[block]))
+
+        scalar = on(chosen)
+        return scalar, scalar if chosen[-1] < earthy else on(chosen[chosen < earthy])
 
     @property
     def nodes(self) -> IndexArray:
@@ -87,21 +95,16 @@ class Coupled:
         self.partition, self.media = partition, media
         section = partition.section
         self.panels = panels = Panels.of(partition.pieces, order)
-        self.scalar_maps: list[Map] = []
-        self.vector_maps: list[Map] = []
-        for medium, b in enumerate(media.b.tolist()):
-            chosen, earthy = panels.around(medium), panels.around(medium, partition.earthy)
-            if len(chosen):
-                self.scalar_maps.append(Map.of(panels, chosen, medium, b))
-            if len(earthy):
-                same = len(earthy) == len(chosen)
-                self.vector_maps.append(self.scalar_maps[-1] if same else Map.of(panels, earthy, medium, b))
+        present = np.unique(panels.sides[panels.sides >= 0]).tolist()
+        maps = [Map.both(panels, partition.earthy, medium, complex(media.b[medium])) for medium in present]
+        self.scalar_maps = [scalar for scalar, _ in maps]
+        self.vector_maps = [vector for _, vector in maps if len(vector.chosen)]
 
         soil, count = partition.earthy * order, len(section.outer)
         weights = panels.weights
         left, right = media.coupling[panels.sides[: partition.earthy].T]
         coupling = np.repeat(left - right, order) * panels.areas[:, :soil] / weights[:soil]
-        green = _solver(_summed(self.vector_maps, np.ones(len(media.b)), soil))(np.eye(soil, dtype=complex))
+        green = _solver(_summed(self.vector_maps, np.ones(len(media.b)), soil))(np.eye(soil))
         matrix = _summed(self.scalar_maps, media.permittivity, len(weights))
         for part in coupling:
             matrix[:soil, :soil] -= part[:, None] * green * part
@@ -115,7 +118,7 @@ class Coupled:
 
         earthed = np.zeros((len(matrix), count), dtype=complex)
         earthed[-count:] = np.eye(count)
-        earthed[soil:] = _solver(matrix[soil:, soil:].copy())(earthed[soil:].copy())
+        earthed[soil:] = _solver(matrix[soil:, soil:])(earthed[soil:])
         self.earthed = earthed[unknown]
         of_scalar, of_vector = self._shift_readings(soil)
         loads = np.hstack([-matrix @ earthed, np.add.reduceat(of_scalar.T, firsts)])
@@ -168,8 +171,13 @@ def _summed(maps: list[Map], factors: ComplexArray, size: int) -> ComplexArray:
 
 
 def _solver(matrix: ComplexArray) -> Callable[[ComplexArray], ComplexArray]:
-    """Factorise in place. The rows span many decades, and are brought to one size first."""
+    """Factorise. The rows span many decades, and are brought to one size first."""
+    if not len(matrix):
+        return np.copy
     sizes = np.abs(matrix).max(axis=1, keepdims=True)
-    matrix /= sizes
-    factors = scipy.linalg.lu_factor(matrix, overwrite_a=True, check_finite=False)
-    return lambda loads: scipy.linalg.lu_solve(factors, loads / sizes, overwrite_b=True, check_finite=False)
+    factors = scipy.linalg.lu_factor(
+        np.divide(matrix, sizes, order="F"), overwrite_a=True, check_finite=False
+    )
+    return lambda loads: scipy.linalg.lu_solve(
+        factors, np.divide(loads, sizes, order="F"), overwrite_b=True, check_finite=False
+    )

@@ -113,9 +113,9 @@ class Panels:
         parts = (self.lengths[chosen], self.stretch[chosen], self.sides[chosen])
         return Panels(self.curves[:, chosen], *parts, self.order)
 
-    def around(self, medium: int, count: int | None = None) -> IndexArray:
-        """The panels that bound a medium, of the first `count`."""
-        return np.flatnonzero((self.sides[:count] == medium).any(axis=1))
+    def around(self, medium: int) -> IndexArray:
+        """The panels that bound a medium."""
+        return np.flatnonzero((self.sides == medium).any(axis=1))
 
     def outwards(self, medium: int) -> RealArray:
         """For each node, 1 if its normal points out of the medium and −1 if into it."""

@@ -16,7 +16,7 @@ from ...arrays import ComplexArray
 from ..parameters import TABLE_DEGREE, TABLE_LIMIT, TABLE_STEP
 
 # Beneath this corner K0 is linear in w to round-off, and the first row serves.
-_CORNER = complex(-20, -np.pi / 2)
+_CORNER = complex(-30, -np.pi / 2)
 _SHAPE = (int((np.log(TABLE_LIMIT) - _CORNER.real) / TABLE_STEP) + 2, int(np.pi / TABLE_STEP) + 2)
 
 

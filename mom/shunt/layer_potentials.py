@@ -13,6 +13,7 @@ from numpy.polynomial import polynomial
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..parameters import (
+    FACING_GROWTH,
     FAR_RULE_ERROR,
     INTERVAL_GROWTH,
     INTERVAL_NODES,
@@ -116,7 +117,10 @@ def _near(panels: Panels, degree: int, kernel: Kernel, targets: ComplexArray, ow
     curves[0][:, ~np.isnan(own)] = 0
     curves[0, 0, (panels.stretch != 1) & (np.abs(nearest) < 1)] = 0
     gaps = np.sqrt((np.abs(curves[0]) ** 2).sum(axis=0)) / (panels.lengths / 2)
-    owners, starts, widths, kinds = _intervals(nearest, gaps, kernel.b * panels.lengths / 2, panels.stretch)
+    (x, y), (dx, dy) = curves[:2]
+    facing = np.abs(y * dx - x * dy) > gaps * panels.lengths**2 / 16
+    b = kernel.b * panels.lengths / 2
+    owners, starts, widths, kinds = _intervals(nearest, gaps, facing, b, panels.stretch)
 
     moments = np.zeros((2, len(own), order), dtype=complex)
     rule_nodes, rule_weights = _inner_rules()
@@ -151,7 +155,7 @@ def _nearest(curves: ComplexArray) -> RealArray:
 
 
 def _intervals(
-    nearest: RealArray, gaps: RealArray, b: ComplexArray, stretch: ComplexArray
+    nearest: RealArray, gaps: RealArray, facing: Mask, b: ComplexArray, stretch: ComplexArray
 ) -> tuple[IndexArray, RealArray, RealArray, IndexArray]:
     """For each interval its pair, its start and signed width from the nearest point, and its rule.
 
@@ -162,11 +166,13 @@ def _intervals(
     reach = SPENT_KERNEL / decay + np.sqrt(2 * SPENT_KERNEL * gaps[:, None] / decay)
     ends = np.minimum(1 + nearest[:, None] * [1, -1], reach)
     widest = np.minimum(INTERVAL_RADIANS / size, 2)
-    first = np.where(singular[:, None], np.minimum(1 / size, 1), gaps[:, None])
+    # Across a thin layer K all but cancels ½, and a high contrast multiplies what is left.
+    growth = np.where(facing, FACING_GROWTH, INTERVAL_GROWTH)[:, None]
+    first = np.where(singular[:, None], np.minimum(1 / size, 1), gaps[:, None] * (growth - 1) / 2)
     first = np.minimum(first, widest)
-    growing = np.log(np.maximum(np.minimum(ends, widest / (INTERVAL_GROWTH - 1)) / first, 1))
-    growing = np.ceil(growing / np.log(INTERVAL_GROWTH))
-    even = np.ceil(np.maximum(ends - first * INTERVAL_GROWTH**growing, 0) / widest)
+    growing = np.log(np.maximum(np.minimum(ends, widest / (growth - 1)) / first, 1))
+    growing = np.ceil(growing / np.log(growth))
+    even = np.ceil(np.maximum(ends - first * growth**growing, 0) / widest)
     counts = ((1 + singular[:, None] + growing + even) * (ends > 0)).astype(int).ravel()
 
     pair, side = np.divmod(np.repeat(np.arange(len(counts)), counts), 2)
@@ -174,7 +180,7 @@ def _intervals(
     kinds = np.where(singular[pair] & (rank < 2), rank + 1, 0)
     rank = np.maximum(rank - singular[pair], 0) - np.array([[1], [0]])
     grown = np.minimum(rank, growing[pair, side])
-    edges = first[pair, 0] * INTERVAL_GROWTH**grown * (rank >= 0) + widest[pair, 0] * (rank - grown)
+    edges = first[pair, 0] * growth[pair, 0] ** grown * (rank >= 0) + widest[pair, 0] * (rank - grown)
     low, high = np.minimum(edges, ends[pair, side]) * (2 * side - 1)
     return pair, low, high - low, kinds
 

@@ -35,6 +35,8 @@ def earth_admittance(problem: Problem, impedance: ComplexArray, level: int = 0) 
     earthed = np.linalg.inv(charges.capacitance)
     doubts = [-earthed @ charges.estimate.spread @ earthed, charges.estimate.floor * earthed]
     section = Section(problem.case)
+    # At a real s, Z has no imaginary part to judge an error against.
+    impedance = impedance * np.where(problem.s.imag == 0, 1 + 1j, 1)[:, None, None]
     tolerance = Tolerance(problem, impedance, section.holders, earthed, doubts)
     _, firsts, places = np.unique(np.log(problem.s), return_index=True, return_inverse=True)
     sweep = _Sweep(section, tolerance.at(firsts))
@@ -60,20 +62,26 @@ class _Sweep:
         """The earth's parts at every frequency, and a change that bounds their error."""
         for index in sorted({0, len(self.logs) - 1}):
             self._solve(index)
-        while gaps := [gap for gap in self._gaps() if not self._is_settled(gap)]:
-            # The widest first, since each solve also improves its neighbours' interpolation.
-            gap = max(gaps, key=self._width)
-            middle = int(gap[np.abs(self.logs[gap] - self.logs[[gap[0] - 1, gap[-1] + 1]].mean()).argmin()])
-            expected = self._interpolated(np.array([middle]))[0]
-            self._solve(middle)
-            if self._width(gap) < WIDEST_CHECK:
-                self.misses[gap[0] - 1] = self.misses[middle] = (
-                    expected - self.solved[middle].earth
-                ) / CHECK_GAIN
+        # Each solve improves its neighbours' interpolation, so every pass judges all gaps afresh.
+        count = 0
+        while count < len(self.solved):
+            count = len(self.solved)
+            for gap in sorted(self._gaps(), key=self._width, reverse=True):
+                if not self._is_settled(gap):
+                    self._halve(gap)
         found = {index: (solved.earth, solved.change) for index, solved in self.solved.items()}
         found |= {int(gap[0]): self._interpolated(gap) for gap in self._gaps()}
         earths, changes = zip(*(found[index] for index in sorted(found)), strict=True)
         return np.concatenate(earths), np.concatenate(changes)
+
+    def _halve(self, gap: IndexArray) -> None:
+        middle = int(gap[np.abs(self.logs[gap] - self.logs[[gap[0] - 1, gap[-1] + 1]].mean()).argmin()])
+        expected = self._interpolated(np.array([middle]))[0]
+        self._solve(middle)
+        if self._width(gap) < WIDEST_CHECK:
+            self.misses[gap[0] - 1] = self.misses[middle] = (
+                expected - self.solved[middle].earth
+            ) / CHECK_GAIN
 
     def _gaps(self) -> list[IndexArray]:
         return [np.arange(a + 1, b) for a, b in itertools.pairwise(sorted(self.solved)) if b > a + 1]
