@@ -211,6 +211,8 @@ THIN_GAP = 0.05
 """Fitted: over a panel's length. Across a narrower gap, breaks face each other."""
 SHORTEST_PANEL = 1e-12
 """Derived: over its distance from the origin. Its nodes then keep three digits of their spacing."""
+SAMPLING_TURN = 0.004
+"""Derived: in radians, just over that of a circle's polygon. So small a kink only samples a curve."""
 CORNER_TURN = 0.1
 """Fitted: in radians. Panels shrink geometrically towards a sharper kink."""
 CORNER_CUT = 0.25

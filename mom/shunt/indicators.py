@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...arrays import ComplexArray, RealArray
-from ..parameters import PROJECTED_SKINS, RESOLVED_SKINS, VECTOR_WEIGHT
+from ..parameters import PROJECTED_SKINS, RESOLVED_SKINS, SAMPLING_TURN, VECTOR_WEIGHT
 from .coupled import Coupled
 from .curved_panels import gauss_rule
 
@@ -32,6 +32,7 @@ def indicators(solved: Coupled, weights: RealArray) -> Indicators:
     count, order, soil = weights.shape[1], panels.order, solved.vector.shape[1]
     misfits = np.array([piece.misfit for piece in partition.pieces])
     slopes = np.array([piece.slope_misfit for piece in partition.pieces])
+    slopes = np.sqrt(np.maximum(slopes**2 - SAMPLING_TURN**2 / 12, 0))
     to_legendre = np.linalg.inv(legendre.legvander(gauss_rule(order)[0], order - 1))
     to_legendre /= np.sqrt(2 * np.arange(order) + 1)[:, None]
 
@@ -78,7 +79,7 @@ def indicators(solved: Coupled, weights: RealArray) -> Indicators:
 
     for each in solved.vector_maps:
         chosen, lengths, b = each.chosen, each.panels.lengths, abs(each.kernel.b)
-        own, slope, turns = order / lengths, slopes[chosen], partition.turns[chosen].T
+        own, slope, turns = order / lengths, slopes[chosen], partition.turns(chosen).T
         # The coupling cancels the energy of a skin, but not that of a wave.
         wavenumber = own * (own + b) / (own + (each.kernel.b * each.panels.stretch).real)
         roughness = misfits[chosen] * slope**3 / (slope**2 + (misfits[chosen] * b) ** 2 + 1e-300)

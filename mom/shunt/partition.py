@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -22,6 +21,7 @@ from ..parameters import (
     LEAST_CHORD,
     MOST_HALVINGS,
     MOST_SLOPE_MISFIT,
+    SAMPLING_TURN,
     SHORTEST_PANEL,
     THIN_GAP,
 )
@@ -59,19 +59,20 @@ class Partition:
     def reaching(self, reach: float) -> Partition:
         return Partition(self.section, self.breaks, reach, self.pieces)
 
-    @cached_property
-    def turns(self) -> RealArray:
-        """[piece, 2]: the largest jump of the unit normal at or near each end. A junction counts as 1."""
-        ends = np.array([piece.points[[0, -1]] for piece in self.pieces])
+    def turns(self, chosen: IndexArray) -> RealArray:
+        """[chosen piece, 2]: the largest jump of their unit normal at or near each end; 1 at a junction."""
+        pieces = [self.pieces[index] for index in chosen]
+        ends = np.array([piece.points[[0, -1]] for piece in pieces])
         joints, index, meeting = np.unique(ends.ravel(), return_inverse=True, return_counts=True)
         sums = np.zeros(len(joints), dtype=complex)
-        np.add.at(sums, index, np.concatenate([piece.inwards for piece in self.pieces]))
-        near = np.abs(ends[:, :, None] - joints) < CORNER_REACH_SHARE * self.lengths[:, None, None]
-        return np.asarray((near * np.where(meeting == 2, np.abs(sums), meeting > 2)).max(axis=2))
+        np.add.at(sums, index, np.concatenate([piece.inwards for piece in pieces]))
+        jumps = np.where(meeting == 2, np.maximum(np.abs(sums) - SAMPLING_TURN, 0), meeting > 2)
+        near = np.abs(ends[:, :, None] - joints) < CORNER_REACH_SHARE * self.lengths[chosen, None, None]
+        return np.asarray((near * jumps).max(axis=2))
 
     def refined(self, times: IndexArray, most: int) -> Partition:
         """With each piece cut so many times: towards its corners if it has any, and otherwise all over."""
-        corners = (self.turns > CORNER_TURN).tolist()
+        corners = (self.turns(np.arange(len(times))) > CORNER_TURN).tolist()
         every = zip(self.pieces, times.tolist(), corners, strict=True)
         return self._cut([cut for piece, count, ends in every for cut in _cuts(piece, count, *ends)])._tidied(
             most
