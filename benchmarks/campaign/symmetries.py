@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,7 +21,8 @@ def _tables(keys: Any) -> Iterator[Keys]:
 
 
 def _along_x(keys: Keys, factor: float, shift: float) -> Keys:
-    keys = copy.deepcopy(keys)
+    # A deep copy would keep a table that two conductors share, and it would be changed twice.
+    keys = json.loads(json.dumps(keys))
     for table in _tables(keys):
         if "x" in table:
             table["x"] = factor * table["x"] + shift

@@ -80,7 +80,9 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
     In the skin, the energies of φ and a cancel but for a small part, so the layers never thicken.
     """
     soils = {index: region.soil for index, region in enumerate(domain.regions) if region.soil}
-    share = min(SOIL_SHARE / np.abs([soil.complex_permittivity(s) for soil in soils.values()]).min(), 1)
+    index = np.abs([soil.complex_permittivity(s) for soil in soils.values()]).min(axis=0)
+    share = min(SOIL_SHARE / index.min(), 1)
+    depths = {region: math.sqrt(2) / np.abs(domain.regions[region].wavenumbers(s)) for region in soils}
     sizes = _equipotential_sizes(mesh, domain, ~domain.insulating, fineness)
     media = np.zeros(len(mesh.points))
     for region in np.unique(mesh.regions):
@@ -91,10 +93,13 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
         widest = np.maximum(opening, 2 * np.pi - opening)
         widest = np.maximum(widest, 2 * (2 * np.pi - opening) * (media[points] > 2))
         wanted = _corner_sizes(mesh.points[points], widest, 0, region, domain, fineness, share)
-        np.minimum.at(sizes, points, wanted)
+        # On a good conductor a is normal, and can turn a corner only within a skin depth of it. A longer
+        # cell locks the soil's share of P, 1/n², by the square of the turn times its length in skin depths.
+        turns = (opening[:, None] - np.pi) ** 2 + 1e-30
+        skins = np.maximum(fineness.corner_energy * index / turns, fineness.skin)
+        np.minimum.at(sizes, points, np.minimum(wanted, (skins * depths[region]).min(axis=1)))
     mesh = _towards_points(mesh, sizes)
     reach = SPENT_SKINS * (potential_reach(domain, s)[0].max() + domain.half_width)
-    depths = {region: math.sqrt(2) / np.abs(domain.regions[region].wavenumbers(s)) for region in soils}
 
     def thickness(region: int, points: ComplexArray) -> RealArray:
         return np.where(np.abs(points) < reach, fineness.stratum * depths[region].min(), np.inf)

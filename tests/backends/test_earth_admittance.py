@@ -110,3 +110,10 @@ def test_a_trefoil_that_shuts_in_some_soil_is_refused(method):
         solve(trefoil(0.1), method)
     true = solve(trefoil(0.1005), "exact", 1e-6)
     assert_within_estimates(solve(trefoil(0.1005), method, 1e-2), true.Z, true.Y, true.shunt_error)
+
+
+def test_far_corners_of_good_soil():
+    ground = {"resistivity": 7, "formulation": "potential", "surface": profile((-160, -120), (280, 210))}
+    case = over(ground, wire("a", 4, height=10), wire("b", -5, height=5), hertz=[8e5])
+    fem, mom = (solve(case, method, 3e-4) for method in ("fem", "mom"))
+    assert matrix_error(fem.Y, mom.Y) <= fem.shunt_error + mom.shunt_error
