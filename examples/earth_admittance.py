@@ -40,6 +40,6 @@ def main(hertz, formulations=FORMULATIONS):
 
 
 if __name__ == "__main__":
-    # The limit of quasi-TEM theory is what the table shows, so its warning adds nothing.
-    warnings.filterwarnings("ignore", ".*quasi-TEM")
+    # The table shows the limits of quasi-TEM theory and of Carson's formula, so their warnings add nothing.
+    warnings.filterwarnings("ignore", ".*quasi-TEM|carson ")
     main([float(word) for word in sys.argv[1:]] or [1e4, 1e5, 1e6])

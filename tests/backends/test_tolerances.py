@@ -54,16 +54,16 @@ def test_a_tolerance_out_of_reach_gives_a_warning_and_an_honest_estimate(method)
 
 @both_methods
 def test_frequencies_beyond_the_range_give_a_warning(method):
-    assert solve(two_wires(0.3, [1e6]), method, 1e-2).warnings == ()
-    (warning,) = solve(two_wires(0.3, [2e6]), method, 1e-2).warnings
-    assert "up to 1 MHz, not at 2e+06 Hz" in warning
+    assert solve(two_wires(0.3, [1e7]), method, 1e-2).warnings == ()
+    (warning,) = solve(two_wires(0.3, [2e7]), method, 1e-2).warnings
+    assert "up to 10 MHz, not at 2e+07 Hz" in warning
 
 
 @both_methods
 def test_soil_beyond_the_range_gives_a_warning(method):
-    case = over({"resistivity": 2e4, "permittivity": 10}, wire(y=10), hertz=[1e6])
+    case = over({"resistivity": 2e5, "permittivity": 10}, wire(y=2), hertz=[1e6])
     (warning,) = solve(case, method, 1e-2, level=1).warnings
-    assert "ωε/σ = 10 in the soil, and this case reaches 11.1" in warning
+    assert "ωε/σ = 100 in the soil, and this case reaches 111" in warning
 
 
 @both_methods

@@ -88,9 +88,9 @@ def test_a_difference_above_twice_rtol_fails(spoil_mom, tmp_path, capsys, quanti
 
 def test_a_difference_in_the_earth_s_admittance_fails(spoil_mom):
     spoil_mom(lambda result: Solved(replace(result, G=1.05 * result.G)), "wideband")
-    assert [sentence[:28] for sentence in verify().disagreements] == [
-        "exact and mom differ in Y by",
-        "fem and mom differ in Y by 0",
+    assert [sentence.split(" by ")[0] for sentence in verify().disagreements] == [
+        "exact and mom differ in Y",
+        "fem and mom differ in Y",
     ]
 
 
