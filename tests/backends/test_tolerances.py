@@ -55,8 +55,9 @@ def test_a_tolerance_out_of_reach_gives_a_warning_and_an_honest_estimate(method)
 @both_methods
 def test_frequencies_beyond_the_range_give_a_warning(method):
     assert solve(two_wires(0.3, [1e7]), method, 1e-2).warnings == ()
-    (warning,) = solve(two_wires(0.3, [2e7]), method, 1e-2).warnings
-    assert "up to 10 MHz, not at 2e+07 Hz" in warning
+    of_the_method, of_the_theory = solve(two_wires(0.3, [2e7]), method, 1e-2).warnings
+    assert "up to 10 MHz, not at 2e+07 Hz" in of_the_method
+    assert "quasi-TEM theory may fail" in of_the_theory
 
 
 @both_methods
