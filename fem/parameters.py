@@ -77,6 +77,10 @@ STRATUM_SLACK = 2.0
 """Derived: a first stratum that is so many times too thick is still within 2.4 skin depths."""
 DEPTH_SLACK = 1.3
 """Fitted: an edge beneath the strata may reach so many times as much deeper as one among them."""
+ISLAND_CONTRAST = 30
+"""Derived with the next: an island locks by its contrast times (|b|·size)², times an error under 1e-4."""
+ISLAND_SKIN = 0.01
+"""Derived: |b| times its size. With less, that product stays small at the contrast of metal to rock."""
 SOIL_SHARE = 100
 """Derived: the soil holds about so many times 1/n² of φ's energy, if a cable's coating is thin."""
 

@@ -43,7 +43,7 @@ def solution(problem: Problem, frame: LocalFrame) -> Solution:
     if problem.case.earth_admittance:
 
         def in_band(band: Problem, part: ComplexArray) -> EarthAdmittance:
-            coupled = PotentialSystem(domain, meshes.potentials(band.s), order)
+            coupled = PotentialSystem(domain, meshes.potentials(band.s), order, band.s)
             swept = solve_at_order(band, coupled, part, 1e-8)
             return EarthAdmittance(swept.coefficients, swept.coefficients, swept.model_error, coupled.size)
 

@@ -82,7 +82,7 @@ def refine_potentials(
     unmet, parts = np.arange(len(problem.s)), []
     for step in itertools.count(-1):
         some = replace(problem, s=problem.s[unmet])
-        system = PotentialSystem(domain, mesh, order + step)
+        system = PotentialSystem(domain, mesh, order + step, problem.s)
         problem.progress(f"fem: potentials of order {order + step}, {system.size:,} unknowns")
         # The first two orders only serve the estimate, and may be interpolated more loosely.
         tolerance = MODEL_SHARE * max(problem.rtol, fineness.floor) * {-1: 40, 0: 4}.get(step, 1)

@@ -31,6 +31,12 @@ def surface_values(space: Space, paths: Sequence[VoltagePath]) -> sparse.csr_arr
     return values(space, np.array([complex(path.x, path.surface) for path in paths]))
 
 
+def path_rises(space: Space, paths: Sequence[VoltagePath]) -> sparse.csr_array:
+    """The map from a field that dies out with depth to its rise along each path."""
+    starts = sparse.diags_array([float(not path.buried) for path in paths]) @ surface_values(space, paths)
+    return sparse.csr_array(values(space, np.array([complex(path.x, path.y) for path in paths])) - starts)
+
+
 def vertical_integrals(space: Space, paths: Sequence[VoltagePath], domain: Domain) -> sparse.csr_array:
     """The map from a field to its integral up each path. A buried conductor's starts at the far boundary."""
     nodes, weights = np.polynomial.legendre.leggauss(space.element.maxdeg // 2 + 2)

@@ -69,7 +69,7 @@ def sweep_potentials(
             miss = distance(within, guess, potential_coefficients(s[within], readings[within]))
             halved = np.abs(logs[[low, high]] - logs[middle]).max() < 0.7 * abs(logs[high] - logs[low])
             errors[within[within != middle]] = miss = miss * (
-                HALVING_SHARE if halved and system.analytic else 1
+                HALVING_SHARE if halved and system.analytic and not system.enriched else 1
             )
             if not (miss <= tolerance and halved):
                 stretches += [(low, middle), (middle, high)]
@@ -77,7 +77,14 @@ def sweep_potentials(
 
 
 def _taylor_series(system: PotentialSystem, s: complex, terms: int) -> tuple[ComplexArray, float]:
-    """The probe's values as [power of ln s, value, row], and the error that round-off may have left."""
+    """The probe's values as [power of ln s, value, row], and the error that round-off may have left.
+
+    An island's mode changes with s, and leaves only the first term.
+    """
+    if system.enriched:
+        matrix, sources, probe = system.bordered(s)
+        solved = factor(matrix)(sources)
+        return probe(solved)[None], check_potentials(matrix, solved, sources)
     matrix = system.matrix(s)
     solve, fields = factor(matrix), np.empty((terms, *system.sources.shape), dtype=complex)
     fields[0] = solve(system.sources)
@@ -88,7 +95,7 @@ def _taylor_series(system: PotentialSystem, s: complex, terms: int) -> tuple[Com
     for power in range(1, terms):
         fields[power] = -solve(system.soil_loads(rates[power:0:-1], fields[:power]))
     del solve
-    return np.array([system.probe(field) for field in fields]), check_potentials(matrix, fields[0])
+    return np.array([system.probe(field) for field in fields]), check_potentials(matrix, fields[0], system.sources)
 
 
 def _hermite(logs: ComplexArray, first: ComplexArray, last: ComplexArray) -> ComplexArray:
@@ -103,9 +110,9 @@ def _hermite(logs: ComplexArray, first: ComplexArray, last: ComplexArray) -> Com
     return np.tensordot(places**powers @ np.linalg.inv(conditions), given, 1)
 
 
-def check_potentials(matrix: sparse.csr_array, fields: ComplexArray) -> float:
+def check_potentials(matrix: sparse.csr_array, fields: ComplexArray, sources: ComplexArray) -> float:
     """P is symmetric, and is the energy of the fields. Returns the relative error from round-off."""
-    potential = fields[: fields.shape[1]]
+    potential = sources.T @ fields
     # Each entry of the matrix errs by its last digits, at random.
     terms = np.linalg.norm(matrix.diagonal()[:, None] * fields**2, axis=0)
     round_off = ROUND_OFF_ULPS * np.finfo(float).eps * float(np.max(terms / np.abs(np.diagonal(potential))))

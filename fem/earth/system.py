@@ -6,23 +6,27 @@ Each conductor's metal has one φ, whose load is its charge.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...arrays import ComplexArray, RealArray
+from ...arrays import ComplexArray, IndexArray, RealArray
 from ...constants import EPS0, MU0
 from ...earth_admittance import PotentialCoefficients
 from ...model.formulation import voltage_paths
 from ...model.soil import Soil
-from ..assembly import Space
+from ..assembly import Space, factor
 from ..domain import Domain
 from ..mesh.quadrilaterals import paired
 from ..mesh.triangles import Triangles
-from .paths import near_paths, surface_values, vertical_integrals
+from .enrichment import Enrichment, island, island_cells
+from .paths import near_paths, path_rises, surface_values, vertical_integrals
 
 _SLOWNESS = math.sqrt(MU0 * EPS0)
+
+Probe = Callable[[ComplexArray], ComplexArray]
 
 
 class _SoilTerms(NamedTuple):
@@ -37,7 +41,7 @@ class _SoilTerms(NamedTuple):
 class PotentialSystem:
     """The system where no s has a negative imaginary part. Its `sources[mode, row]` are charges of ε0."""
 
-    def __init__(self, domain: Domain, mesh: Triangles, order: int) -> None:
+    def __init__(self, domain: Domain, mesh: Triangles, order: int, s: ComplexArray) -> None:
         case = domain.case
         assert case.ground is not None
         paths = () if case.formulation == "potential" else voltage_paths(case.conductors, case.ground)
@@ -47,7 +51,8 @@ class PotentialSystem:
         quadrilaterals = paired(mesh, in_soil & ~near_paths(mesh, paths))
         space = Space(mesh, order, domain.scaling.shifts(mesh.points), quadrilaterals)
         inner = np.setdiff1d(np.arange(space.size), space.boundary_dofs())
-        scalar = _scalar_modes(space, domain)
+        metals = _metal_modes(space, domain)
+        scalar = _scalar_modes(space, metals)
         self._scalars: int = scalar.shape[1]
         self.size = self._scalars + 2 * len(inner)
         self.sources = np.eye(self.size, len(case.rows), dtype=complex)
@@ -60,13 +65,13 @@ class PotentialSystem:
 
         # All of a very flat cell is weakened alike, so that its energies still cancel.
         weight = 1 / space.overflatness(in_soil)
-        self._insulators = on_scalar(
-            space.stiffness(per_cell([r.permittivity or 0.0 for r in domain.regions]))
-        )
+        insulators = space.stiffness(per_cell([r.permittivity or 0.0 for r in domain.regions]))
+        self._insulators = on_scalar(insulators)
         self._laplacian = space.stiffness(weight)[inner][:, inner]
         self._terms: dict[Soil, _SoilTerms] = {}
-        for soil in dict.fromkeys(region.soil for region in domain.regions if region.soil):
-            own = per_cell([float(region.soil == soil) for region in domain.regions])
+        soils = list(dict.fromkeys(region.soil for region in domain.regions if region.soil))
+        weights = [per_cell([float(region.soil == soil) for region in domain.regions]) for soil in soils]
+        for soil, own in zip(soils, weights, strict=True):
             mass, fluxes = (
                 space.mass(own),
                 sparse.hstack([space.flux(own, axis)[:, inner] for axis in (0, 1)]),
@@ -79,12 +84,24 @@ class PotentialSystem:
 
         self._surface = sparse.csr_array((len(case.rows), self._scalars))
         self._upwards = sparse.csr_array((len(case.rows), len(inner)))
+        on_surface = rises = sparse.csr_array((len(case.rows), space.size))
         if paths:
             voltage = case.formulation == "voltage"
             signs = sparse.diags_array([0.0 if voltage and path.buried else -1.0 for path in paths])
-            self._surface = signs @ surface_values(space, paths) @ scalar
+            on_surface = signs @ surface_values(space, paths)
+            self._surface = on_surface @ scalar
             if voltage:
                 self._upwards = vertical_integrals(space, paths, domain)[:, inner]
+                rises = path_rises(space, paths)
+
+        found = island_cells(domain, space, s)
+        islands = [island(space, cells, soils.index(soil), weights, inner) for soil, cells in found]
+        self.enriched = bool(islands)
+        """Whether `bordered` has more to it than `matrix`."""
+        if islands:
+            excess = insulators - space.stiffness(weight * ~in_soil)
+            self._enrichment = Enrichment(islands, insulators, excess, metals)
+            self._scalar, self._inner, self._on_surface, self._rises = scalar, inner, on_surface, rises
 
     def factors(self, s: ComplexArray) -> ComplexArray:
         """Those of each soil's terms, as [frequency, soil, term]."""
@@ -104,6 +121,25 @@ class PotentialSystem:
             [[vector, sparse.csr_array(vector.shape)], [sparse.csr_array(vector.shape), vector]]
         )
         return sparse.block_array([[scalar, coupling], [coupling.T.tocsr(), both.tocsr()]], format="csr")
+
+    def bordered(self, s: complex) -> tuple[sparse.csr_array, ComplexArray, Probe]:
+        """`matrix`, `sources` and `probe`, with the islands' modes after the others."""
+        factors, enrichment = self.factors(np.array([s]))[0], self._enrichment
+        masses = (own[2] * terms.vector_mass for terms, own in zip(self._terms.values(), factors, strict=True))
+        loads = enrichment.loads(factors)
+        gauge = np.zeros_like(loads)
+        gauge[self._inner] = factor(sum(masses, self._laplacian))(loads[self._inner])
+        modes = enrichment.modes(factors, gauge)
+        border = sparse.csr_array(np.vstack([self._scalar.T @ modes.with_scalar, modes.with_vector]))
+        among = sparse.csr_array(modes.among)
+        matrix = sparse.block_array([[self.matrix(s), border], [border.T.tocsr(), among]], format="csr")
+        on_metal = np.array([modes.scalar[vertices[0]] for _, vertices in enrichment.metals])
+        readings = np.vstack([on_metal, self._on_surface @ modes.scalar, self._rises @ gauge / (s * _SLOWNESS)])
+
+        def probe(fields: ComplexArray) -> ComplexArray:
+            return np.asarray(self.probe(fields[: self.size]) + readings @ fields[self.size :])
+
+        return matrix, np.vstack([self.sources, on_metal.T]), probe
 
     def soil_loads(self, factors: ComplexArray, fields: ComplexArray) -> ComplexArray:
         """The soils' terms with `factors[k, soil, term]`, times `fields[k, mode, row]`, summed over k."""
@@ -134,15 +170,20 @@ def potential_coefficients(s: ComplexArray, readings: ComplexArray) -> Potential
     return PotentialCoefficients(own, surface + s * _SLOWNESS * upwards)
 
 
-def _scalar_modes(space: Space, domain: Domain) -> sparse.csc_array:
-    """The modes of φ, as [mode of the space, mode of φ]: a constant on each conductor, then all others."""
+def _metal_modes(space: Space, domain: Domain) -> list[tuple[IndexArray, IndexArray]]:
+    """For each conductor, all the modes of its metal, and those of its vertices."""
     regions = space.triangles.regions
+    cells = (space.cell_dofs[regions == domain.metal_region(conductor)] for conductor in domain.case.rows)
+    return [(np.unique(modes), np.unique(modes[:, :3])) for modes in cells]
+
+
+def _scalar_modes(space: Space, metals: list[tuple[IndexArray, IndexArray]]) -> sparse.csc_array:
+    """The modes of φ, as [mode of the space, mode of φ]: a constant on each conductor, then all others."""
     free = np.ones(space.size, dtype=bool)
     free[space.boundary_dofs()] = False
     constants = []
-    for conductor in domain.case.rows:
-        modes = space.cell_dofs[regions == domain.metal_region(conductor)]
+    for modes, vertices in metals:
         free[modes] = False
         # A constant needs only the vertex modes.
-        constants.append(sparse.csc_array(np.isin(np.arange(space.size), modes[:, :3])[:, None] * 1.0))
+        constants.append(sparse.csc_array(np.isin(np.arange(space.size), vertices)[:, None] * 1.0))
     return sparse.hstack([*constants, sparse.eye_array(space.size, format="csc")[:, free]], "csc")
