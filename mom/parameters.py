@@ -8,6 +8,8 @@ estimates were fitted on the campaign's cases alone, against `fem` at a far tigh
 
 MOST_CELLS = 8100
 """Derived: the kernel and one factorisation then take 0.8 GB."""
+MOST_MAGNETIC_WAVE_CELLS = 6000
+"""Derived: a wave's kernel is complex, and a magnetic rim adds up to half as many panels to it: 1.6 GB."""
 MOST_PANELS = 7500
 """Derived: the two matrices of the panels of charge then take 0.9 GB."""
 MOST_HARMONICS = 300
@@ -259,6 +261,10 @@ REACH_SHARE = 0.01
 """Derived: of a solve's tolerance, for the ground that is left out, so that it does not matter."""
 SHOWN_SHARE = 0.25
 """Fitted: of the higher order's indicators, what its error may be where the two orders agree by chance."""
+LOCKING_CONTRAST = 30
+"""Derived with the next: an island locks by its contrast times (|b|·size)², times an error under 1e-4."""
+LOCKING_SIZE = 0.01
+"""Derived: |b| times its size. With less, that product stays small at the contrast of metal to rock."""
 NOISE_SHARE = 0.05
 """Fitted: of the bound on round-off, what is left as its terms cancel."""
 VECTOR_WEIGHT = 0.1

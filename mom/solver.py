@@ -20,7 +20,7 @@ from ..model.local_frame import LocalFrame
 from ..reduction import Reduction
 from .mesh.domain import Domain
 from .mesh.waves import conjugated, mirrored
-from .parameters import FIELD_FLOOR, FIELD_SHARE, HIGHEST_LEVEL, MINOR_SHARE, MOST_CELLS
+from .parameters import FIELD_FLOOR, FIELD_SHARE, HIGHEST_LEVEL, MINOR_SHARE
 from .postprocess import cell_map, in_soil, refuse_points_in_conductors, solved_pieces
 from .series.adaptivity import converge, starting_patches
 from .series.checks import check
@@ -83,7 +83,7 @@ def _at_level(problem: Problem, level: int, shown: bool = False) -> tuple[System
     problem = replace(problem, s=conjugated(problem.s, below))
     domain = Domain(problem, shown=shown)
     patches = starting_patches(domain, problem)
-    if (count := level**2 * len(patches)) > MOST_CELLS:
+    if (count := level**2 * len(patches)) > domain.most_cells:
         raise UnsupportedError(
             f"level {level} needs {count:,} cells, too many for mom; lower it, or loosen rtol"
         )

@@ -95,7 +95,9 @@ def _taylor_series(system: PotentialSystem, s: complex, terms: int) -> tuple[Com
     for power in range(1, terms):
         fields[power] = -solve(system.soil_loads(rates[power:0:-1], fields[:power]))
     del solve
-    return np.array([system.probe(field) for field in fields]), check_potentials(matrix, fields[0], system.sources)
+    return np.array([system.probe(field) for field in fields]), check_potentials(
+        matrix, fields[0], system.sources
+    )
 
 
 def _hermite(logs: ComplexArray, first: ComplexArray, last: ComplexArray) -> ComplexArray:

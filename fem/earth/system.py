@@ -125,7 +125,9 @@ class PotentialSystem:
     def bordered(self, s: complex) -> tuple[sparse.csr_array, ComplexArray, Probe]:
         """`matrix`, `sources` and `probe`, with the islands' modes after the others."""
         factors, enrichment = self.factors(np.array([s]))[0], self._enrichment
-        masses = (own[2] * terms.vector_mass for terms, own in zip(self._terms.values(), factors, strict=True))
+        masses = (
+            own[2] * terms.vector_mass for terms, own in zip(self._terms.values(), factors, strict=True)
+        )
         loads = enrichment.loads(factors)
         gauge = np.zeros_like(loads)
         gauge[self._inner] = factor(sum(masses, self._laplacian))(loads[self._inner])
@@ -134,7 +136,9 @@ class PotentialSystem:
         among = sparse.csr_array(modes.among)
         matrix = sparse.block_array([[self.matrix(s), border], [border.T.tocsr(), among]], format="csr")
         on_metal = np.array([modes.scalar[vertices[0]] for _, vertices in enrichment.metals])
-        readings = np.vstack([on_metal, self._on_surface @ modes.scalar, self._rises @ gauge / (s * _SLOWNESS)])
+        readings = np.vstack(
+            [on_metal, self._on_surface @ modes.scalar, self._rises @ gauge / (s * _SLOWNESS)]
+        )
 
         def probe(fields: ComplexArray) -> ComplexArray:
             return np.asarray(self.probe(fields[: self.size]) + readings @ fields[self.size :])

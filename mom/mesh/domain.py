@@ -22,7 +22,9 @@ from ..parameters import (
     BOX_HEIGHTS,
     GROUND_DEPTH,
     GROUND_WIDTH,
+    MOST_CELLS,
     MOST_HARMONICS,
+    MOST_MAGNETIC_WAVE_CELLS,
     SCALED_DEPTH,
     SHOWN_STEPS,
     SLOWEST_DECAY,
@@ -130,6 +132,11 @@ class Domain:
     @property
     def dispersive(self) -> bool:
         return self.case.ground is not None and any(soil.dispersive for soil in self.case.ground.soils)
+
+    @property
+    def most_cells(self) -> int:
+        magnetic = any(area.permeability != 1 for area in self.areas)
+        return MOST_MAGNETIC_WAVE_CELLS if magnetic and self.scaling else MOST_CELLS
 
     def real(self, cells: Cells) -> Mask:
         """Which cells are not scaled, and so carry the current of the true soil."""

@@ -99,21 +99,23 @@ def starting_patches(domain: Domain, problem: Problem) -> list[Patch]:
 def _adapted(domain: Domain, problem: Problem) -> tuple[list[Patch], int, float]:
     """The adapted patches, the most that there may be, and the threshold that they were split by."""
     patches, threshold = _first_patches(domain, problem), first_threshold(problem.rtol)
-    if domain.scaling and len(patches) < (most := MOST_CELLS // WAVE_LEVELS**2):
+    if domain.scaling and len(patches) < (most := domain.most_cells // WAVE_LEVELS**2):
         patches = adapt(domain, patches, problem, WAVE_THRESHOLD * threshold, most)
         # Where bars or bodies fill the budget, more patches gain more than a fourth level does.
         if len(patches) < most - 2 or 2 * sum(bool(patch.lattice) for patch in patches) > len(patches):
             return patches, most, WAVE_THRESHOLD * threshold
-    most = MOST_CELLS // 9
+    most = domain.most_cells // 9
     return adapt(domain, patches, problem, threshold, most), most, threshold
 
 
 def _first_patches(domain: Domain, problem: Problem) -> list[Patch]:
     roughness = ROUGHNESS * min(problem.rtol, 1e-2) ** 0.5
     for coarseness, most in WAVE_TRIES if domain.scaling else ():
-        if patches := initial_patches(domain, problem.s, roughness, coarseness, most):
+        if patches := initial_patches(
+            domain, problem.s, roughness, coarseness, most * domain.most_cells // MOST_CELLS
+        ):
             return patches
-    patches = initial_patches(domain, problem.s, roughness, math.inf, MOST_CELLS // 4)
+    patches = initial_patches(domain, problem.s, roughness, math.inf, domain.most_cells // 4)
     if patches and domain.scaling and len(domain.watched):
         raise UnsupportedError(
             f"at {np.abs(problem.s).max() / (2 * math.pi):g} Hz the soil among these points is too many "
@@ -121,7 +123,7 @@ def _first_patches(domain: Domain, problem: Problem) -> list[Patch]:
         )
     if patches is None:
         raise UnsupportedError(
-            f"this case is too large for mom: its outlines alone need more than {MOST_CELLS:,} cells. "
+            f"this case is too large for mom: its outlines alone need more than {domain.most_cells:,} cells. "
             "Loosen rtol, lower the frequency, thin out the profile or polygons, model fewer conductors, "
             "or use fem"
         )

@@ -20,7 +20,6 @@ from ..parameters import (
     MINOR_SHARE,
     MIRROR_PANELS,
     MODEL_GAIN,
-    MOST_CELLS,
     MOST_PANELS,
     STEP_SHARE,
     TRUNCATION,
@@ -70,7 +69,9 @@ def solve_levels(
     So does a wave whose phase is not yet right, since no local indicator shows where that is lost.
     Unless the patches are `final`, there is no Z if level 3 shows that a wave's fourth would be in vain.
     """
-    last = min(math.isqrt(MOST_CELLS // max(len(patches), 1)), 3 if patches and not domain.scaling else 8)
+    last = min(
+        math.isqrt(domain.most_cells // max(len(patches), 1)), 3 if patches and not domain.scaling else 8
+    )
     tolerance = 1e-9 if reader else max(MINOR_SHARE * problem.rtol, 1e-9)
     if domain.mirror:
         last = min(last, max(MOST_PANELS // (2 * MIRROR_PANELS * len(domain.mirror.breaks)), 2))

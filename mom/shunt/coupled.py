@@ -1,6 +1,6 @@
 """The coupled problem of `model/formulation.py` at one s, by Galerkin's method on the interfaces.
 
-Each medium gives a Dirichlet-to-Neumann map Λ = V⁻¹(½ + K), and the maps add on shared panels. With C the
+Each medium gives a Dirichlet-to-Neumann map Λ, and the maps add on shared panels. With C the
 sum of g(n² − 1)·n̂ over a panel's two sides,
 
     ΣΛ·a + Cφ = 0,        Σ εΛ·φ + C·a = 0, or the charge over ε0 when summed over a metal.
@@ -11,76 +11,16 @@ well, and the shape of a conductor hardly enters it.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 import scipy.linalg
 
-from ...arrays import ComplexArray, IndexArray
-from ...invariants import require
-from ..parameters import GAUSS_MISS
+from ...arrays import ComplexArray
 from .curved_panels import Panels
-from .green import Kernel
+from .dirichlet_neumann import Map, solver, summed
 from .interfaces import Media
-from .layer_potentials import potentials_at, projected_potentials
+from .islands import IslandModes, islands
 from .partition import Partition
 from .paths import path_rule
-
-
-@dataclass(frozen=True, eq=False)
-class Map:
-    """The `matrix` from a field on some `panels` round a medium to its outward derivative there."""
-
-    medium: int
-    chosen: IndexArray
-    panels: Panels
-    kernel: Kernel
-    matrix: ComplexArray
-
-    @classmethod
-    def both(cls, panels: Panels, earthy: int, medium: int, b: complex) -> tuple[Map, Map]:
-        """That of φ, and that of a, which sees only the first `earthy` panels."""
-        chosen = panels.around(medium)
-        own = panels[chosen]
-        kernel = Kernel(b, 10 * float(np.abs(own.nodes - own.nodes[:, :1]).max()))
-        single, double = projected_potentials(own, kernel)
-        double *= own.outwards(medium)
-        double[np.diag_indices_from(double)] += 0.5
-        if not b:
-            # The open air ends at infinity, where half of a constant field's flux goes.
-            misses = np.abs(double.sum(axis=1) - 0.5 * (own.stretch != 1).any())
-            real = np.repeat(own.stretch == 1, own.order)
-            require(float(misses[real].max()), GAUSS_MISS, "a medium's panels must enclose it (Gauss's law)")
-
-        def on(part: IndexArray) -> Map:
-            block = (slice(len(part) * panels.order),) * 2
-            return cls(medium, part, panels[part], kernel, _solver(single[block])(double[block]))
-
-        scalar = on(chosen)
-        return scalar, scalar if chosen[-1] < earthy else on(chosen[chosen < earthy])
-
-    @property
-    def nodes(self) -> IndexArray:
-        return self.panels.node_numbers(self.chosen)
-
-    def reading(self, places: ComplexArray, weights: ComplexArray) -> ComplexArray:
-        """[row, node]: what gives the sums `weights[row, place]` of a field at places, by Green's formula.
-
-        A place outside the medium reads zero, and one on its edge a share. So the media's readings add.
-        """
-        heights = np.append(self.panels.ends.imag, self.panels.nodes[1].real)
-        low, high = heights.min() - np.ptp(heights) / 10, heights.max() + np.ptp(heights) / 10
-        # The field of a medium that is open above or below is that of a panel which faces that way.
-        facing = (self.panels.areas[1] * self.panels.outwards(self.medium)).real
-        total = facing.sum() / np.abs(facing).sum()
-        y = places[1].real
-        within = ((y >= low) | (total > 0.5)) & ((y <= high) | (total < -0.5))
-        single, double = potentials_at(self.panels, self.kernel, places[:, within])
-        weights = weights[:, within]
-        return np.asarray(
-            weights @ single @ self.matrix - weights @ double * self.panels.outwards(self.medium)
-        )
 
 
 class Coupled:
@@ -88,7 +28,8 @@ class Coupled:
 
     `earthed[node, column]` is φ over an equipotential ground, `change` what the true one adds, and
     `vector[axis, node, column]` is a. If the formulation has a shift, those two have a further column for
-    each row of it: the adjoint field. `potential` and `shift` are ε0 times the change of P, and ΔP.
+    each row of it: the adjoint field. Both leave out the islands' `modes`, which have
+    `amplitudes[mode, column]`. `potential` and `shift` are ε0 times the change of P, and ΔP.
     """
 
     def __init__(self, partition: Partition, media: Media, order: int) -> None:
@@ -104,8 +45,8 @@ class Coupled:
         weights = panels.weights
         left, right = media.coupling[panels.sides[: partition.earthy].T]
         coupling = np.repeat(left - right, order) * panels.areas[:, :soil] / weights[:soil]
-        green = _solver(_summed(self.vector_maps, np.ones(len(media.b)), soil))(np.eye(soil))
-        matrix = _summed(self.scalar_maps, media.permittivity, len(weights))
+        green = solver(summed(self.vector_maps, np.ones(len(media.b)), soil))(np.eye(soil))
+        matrix = summed(self.scalar_maps, media.permittivity, len(weights))
         for part in coupling:
             matrix[:soil, :soil] -= part[:, None] * green * part
         matrix *= weights[:, None]
@@ -118,7 +59,7 @@ class Coupled:
 
         earthed = np.zeros((len(matrix), count), dtype=complex)
         earthed[-count:] = np.eye(count)
-        earthed[soil:] = _solver(matrix[soil:, soil:])(earthed[soil:])
+        earthed[soil:] = solver(matrix[soil:, soil:])(earthed[soil:])
         self.earthed = earthed[unknown]
         of_scalar, of_vector = self._shift_readings(soil)
         loads = np.hstack([-matrix @ earthed, np.add.reduceat(of_scalar.T, firsts)])
@@ -126,13 +67,28 @@ class Coupled:
         pushes = np.zeros((2, soil, loads.shape[1]), dtype=complex)
         pushes[1, :, count:] = of_vector.T / weights[:soil, None]
         loads[:soil] -= (weights[:soil] * coupling[1])[:, None] * (green @ pushes[1])
-        self.change = _solver(matrix)(loads)[unknown]
-        self.vector = green @ (pushes - coupling[:, :, None] * self.change[:soil])
 
-        self.potential = self.change[firsts[-count:], :count]
+        found = islands(partition, media, order)
+        self.modes = modes = IslandModes(found, panels, media, self.scalar_maps, self.vector_maps, green)
+        reading = of_scalar @ modes.scalar + modes.rises(section)
+        pull = modes.with_vector * weights[:soil, None]
+        answer, echo = green @ modes.with_vector, pull.swapaxes(1, 2) @ green
+        column, row = np.add.reduceat(modes.column, firsts), np.add.reduceat(modes.row, firsts).T
+        column[:soil] -= np.einsum("an,anp->np", weights[:soil] * coupling, answer)
+        row[:, :soil] -= np.einsum("an,apn->pn", coupling, echo)
+        corner = modes.among - np.einsum("anp,anq->pq", pull, answer)
+        driven = np.hstack([modes.scalar[:soil].T @ loads[:soil, :count], reading.T]) - echo[1] @ pushes[1]
+        if found:
+            matrix = np.block([[matrix, column], [row, corner]])
+        solution = solver(matrix)(np.vstack([loads, driven]))
+        self.change, self.amplitudes = solution[unknown], solution[len(firsts) :]
+        self.vector = green @ (pushes - coupling[:, :, None] * self.change[:soil]) - answer @ self.amplitudes
+
+        self.potential = (self.change + modes.scalar @ self.amplitudes)[firsts[-count:], :count]
         self.shift = np.zeros_like(self.potential)
         if len(of_scalar):
             self.shift = of_scalar @ self.change[:, :count] + of_vector @ self.vector[1, :, :count]
+            self.shift += reading @ self.amplitudes[:, :count]
             self.shift += section.aloft[:, None] * (of_scalar @ self.earthed)
 
     def _shift_readings(self, soil: int) -> tuple[ComplexArray, ComplexArray]:
@@ -161,23 +117,3 @@ class Coupled:
             for each in self.vector_maps:
                 of_vector[:, each.nodes] += each.reading(places, weights)
         return of_scalar, of_vector
-
-
-def _summed(maps: list[Map], factors: ComplexArray, size: int) -> ComplexArray:
-    total = np.zeros((size, size), dtype=complex)
-    for each in maps:
-        total[np.ix_(each.nodes, each.nodes)] += factors[each.medium] * each.matrix
-    return total
-
-
-def _solver(matrix: ComplexArray) -> Callable[[ComplexArray], ComplexArray]:
-    """Factorise. The rows span many decades, and are brought to one size first."""
-    if not len(matrix):
-        return np.copy
-    sizes = np.abs(matrix).max(axis=1, keepdims=True)
-    factors = scipy.linalg.lu_factor(
-        np.divide(matrix, sizes, order="F"), overwrite_a=True, check_finite=False
-    )
-    return lambda loads: scipy.linalg.lu_solve(
-        factors, np.divide(loads, sizes, order="F"), overwrite_b=True, check_finite=False
-    )

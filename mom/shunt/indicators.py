@@ -59,7 +59,8 @@ def indicators(solved: Coupled, weights: RealArray) -> Indicators:
     for each in solved.scalar_maps:
         chosen, lengths = each.chosen, each.panels.lengths
         permittivity = media.permittivity[each.medium]
-        change, earthed = solved.change[each.nodes], solved.earthed[each.nodes]
+        change = (solved.change + solved.modes.hats_outside(each.medium) @ solved.amplitudes)[each.nodes]
+        earthed = solved.earthed[each.nodes]
         coupled = (
             media.coupling[each.medium] * each.panels.outwards(each.medium)[:, None] * across[each.nodes]
         )
