@@ -68,6 +68,8 @@ LONE_SLIVER = 1e-4
 """Fitted: a conductor's area over its perimeter squared, below which all its patches pass by its middle."""
 SCREENING = 0.1
 """Derived: |s|·σ·area·μ0/2π of a body, which is about the share of the field that its current cancels."""
+DIPOLE_SHARE = 0.05
+"""Fitted: of the tolerance, the loss round two opposite currents that the first patches need not follow."""
 RIM_CORNER_STEPS = tuple(3.0**-power for power in range(1, 7))
 """Fitted: a magnetic rim's panels shrink so towards a corner, where the sheet's current is singular."""
 RING_STEP = 0.2

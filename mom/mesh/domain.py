@@ -94,6 +94,7 @@ class Domain:
         """`watched` holds points near which cells must be fine too. Soil to be `shown` is scaled less."""
         self.case = case = problem.case
         self.rtol = problem.rtol
+        self.reduced = problem.reduction.kind is not None
         self.centres = np.array([conductor.centre for conductor in case.conductors])
         self.watched = np.empty(0, dtype=complex) if watched is None else watched
         self.size = float(np.abs(self.centres).max()) + max(conductor.reach for conductor in case.conductors)

@@ -6,8 +6,18 @@ import numpy as np
 import shapely
 
 from ...arrays import ComplexArray
+from ...constants import MU0
+from ...model.conductor import Metal
 from ...model.soil import Soil
-from ..parameters import CORNER_REACH, LONE_SLIVER, LONGEST_PATCH, MISFIT_SHARE, SCREENING, THICKEST_SKIN
+from ..parameters import (
+    CORNER_REACH,
+    DIPOLE_SHARE,
+    LONE_SLIVER,
+    LONGEST_PATCH,
+    MISFIT_SHARE,
+    SCREENING,
+    THICKEST_SKIN,
+)
 from .domain import Area, Domain
 from .patches import Patch, decompose
 from .wave_rule import WaveRule
@@ -88,6 +98,9 @@ class _Rule:
             and not other.boundless
             and np.abs(other.rate(s)).max() * other.shape.area > SCREENING
         ]
+        self._finest = skin_depth / 40
+        if soil and (pipes or domain.reduced):
+            self._finest = min(self._finest, _dipole_size(domain, self._sources, s, skin_depth) / 4)
         points = shapely.points(self._sources.real, self._sources.imag)
         self._clearances = np.maximum(shapely.distance(area.shape, points), skin_depth / 40)
         left, bottom, right, top = area.shape.bounds
@@ -108,7 +121,7 @@ class _Rule:
     def split(self, patch: Patch) -> list[Patch] | None:
         distances = _distances(patch, self._sources)
         nearest = self._sources[distances.argmin()]
-        distance = max(float(distances.min()), self._skin_depth / 40)
+        distance = max(float(distances.min()), self._finest)
         width = patch.right - patch.left
         across = (nearest.real - patch.left) / width
         # A patch right under a conductor would look alike in both halves.
@@ -190,6 +203,24 @@ class _Rule:
         low, high = (np.interp(across, [0, 1], contour.fit) for contour in (patch.bottom, patch.top))
         up = (corner.imag - low) / (high - low) if high > low else 0.5
         return patch.stacked(float(np.clip(up, 0.25, 0.75))) or patch.halved_across()
+
+
+def _dipole_size(domain: Domain, sources: ComplexArray, s: ComplexArray, skin_depth: float) -> float:
+    """The least size on which opposite currents cause a loss in the soil that matters.
+
+    Two at a distance d lose about (d/δ)² of the earth's R in each octave of distance beyond. That hides in a
+    wide patch, and where the earth carries little net current it must be judged against the metal's R.
+    """
+    omega, least = float(np.abs(s).max()), np.inf
+    for conductor in domain.case.conductors:
+        if isinstance(metal := conductor.material, Metal):
+            in_skin = np.sqrt(omega * MU0 / (2 * metal.conductivity)) / (2 * np.pi * conductor.shape.reach)
+            least = min(least, max(1 / (metal.conductivity * conductor.shape.area), in_skin))
+        else:
+            least = min(least, metal.resistance)
+    unfelt = skin_depth * np.sqrt(DIPOLE_SHARE * domain.rtol * least / (omega * MU0 / 8))
+    gaps = np.abs(sources[:, None] - sources)
+    return float(gaps[gaps > unfelt].min(initial=np.inf))
 
 
 def _sharp_corners(shape: shapely.Geometry) -> ComplexArray:
