@@ -81,6 +81,16 @@ ISLAND_CONTRAST = 30
 """Derived with the next: an island locks by its contrast times (|b|·size)², times an error under 1e-4."""
 ISLAND_SKIN = 0.01
 """Derived: |b| times its size. With less, that product stays small at the contrast of metal to rock."""
+ISLAND_CORNER = 0.05
+"""Fitted: the cells at an island's sharp corner, over those at any other corner of a good conductor."""
+ISLAND_TURN = 0.5
+"""Fitted: in radians, the least turn of such a corner."""
+CORNER_LOCKING = (0.15, 0.06, 6.5, 0.8)
+"""Fitted on steel bars, against mom. Those corners cost ε0·P at most the first over n² of the poorest soil.
+
+The share of that which is left at order 3 is the second, times (|b|·size) to the last. Each order gains the
+third.
+"""
 SOIL_SHARE = 100
 """Derived: the soil holds about so many times 1/n² of φ's energy, if a cable's coating is thin."""
 

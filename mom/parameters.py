@@ -267,6 +267,12 @@ LOCKING_CONTRAST = 30
 """Derived with the next: an island locks by its contrast times (|b|·size)², times an error under 1e-4."""
 LOCKING_SIZE = 0.01
 """Derived: |b| times its size. With less, that product stays small at the contrast of metal to rock."""
+LOCKING_TURN = 0.5
+"""Fitted: the jump of the unit normal at a corner that can lock a out of a whole island."""
+UNLOCKED_SKINS = 5.0
+"""Fitted: |b| times the longest panel at such a corner that lets it in. 20 is still too long."""
+LOCKED_SHARE = 0.3
+"""Fitted: of 1/n² of the poorest soil, a bound on what that costs ε0·P. A square bar of steel costs 0.05."""
 NOISE_SHARE = 0.05
 """Fitted: of the bound on round-off, what is left as its terms cancel."""
 VECTOR_WEIGHT = 0.1

@@ -87,16 +87,19 @@ def refine_potentials(
         # The first two orders only serve the estimate, and may be interpolated more loosely.
         tolerance = MODEL_SHARE * max(problem.rtol, fineness.floor) * {-1: 40, 0: 4}.get(step, 1)
         sweep, unknowns = solve_at_order(some, system, impedance[unmet], tolerance), system.size
+        locking = system.locking(some.s)[:, None, None]
         del system
         best, by_order = sweep.coefficients, np.roll(by_order, -1, axis=1)
         by_order[0, -1, unmet], by_order[1, -1, unmet] = best.potential, best.shift
         if step < 1:
             continue
         scale = np.abs(np.diagonal(best.potential, axis1=1, axis2=2)) ** -0.5
-        bound = (
-            last[-1] + _remaining_error(last, scale[:, :, None] * scale[:, None, :], share)
-            for last in by_order[:, :, unmet]
-        )
+        scale = scale[:, :, None] * scale[:, None, :]
+        rest = np.array([_remaining_error(last, scale, share) for last in by_order[:, :, unmet]])
+        # Y feels P + ΔP, and Z feels ΔP alone.
+        hidden = locking * np.exp(1j * np.angle([rest.sum(axis=0), rest[1]]))
+        hidden[1] *= problem.case.formulation != "potential"
+        bound = by_order[:, -1, unmet] + rest + [hidden[0] - hidden[1], hidden[1]]
         found = EarthAdmittance(
             best, PotentialCoefficients(*bound), floor[unmet] + sweep.model_error, unknowns
         )

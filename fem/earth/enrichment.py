@@ -26,7 +26,9 @@ from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ...model.soil import Soil
 from ..assembly import Space
 from ..domain import Domain
-from ..parameters import ISLAND_CONTRAST, ISLAND_SKIN
+from ..mesh.grading import openings
+from ..mesh.triangles import Triangles
+from ..parameters import CORNER_LOCKING, ISLAND_CONTRAST, ISLAND_SKIN, ISLAND_TURN
 
 
 class Island(NamedTuple):
@@ -39,6 +41,8 @@ class Island(NamedTuple):
     stiffness: ComplexArray
     mass: ComplexArray
     fluxes: ComplexArray
+    cornered_size: float
+    """Its size in m if it has a sharp corner, or else zero."""
 
 
 def island_cells(domain: Domain, space: Space, s: ComplexArray) -> Iterator[tuple[Soil, Mask]]:
@@ -56,8 +60,7 @@ def island_cells(domain: Domain, space: Space, s: ComplexArray) -> Iterator[tupl
         labels = np.where(own, connected_components(graph, directed=False)[1][mesh.corners[:, 0]], -1)
         wavenumber = np.abs(domain.regions[regions[0]].wavenumbers(s)).max()
         for label in np.setdiff1d(labels[own], labels[on_rim]):
-            points = mesh.points[mesh.corners[labels == label]]
-            if wavenumber * max(np.ptp(points.real), np.ptp(points.imag)) > ISLAND_SKIN:
+            if wavenumber * _size(mesh, labels == label) > ISLAND_SKIN:
                 yield soil, labels == label
 
 
@@ -69,10 +72,18 @@ def island(space: Space, cells: Mask, soil: int, weights: Sequence[RealArray], i
     stiffness, mass = np.zeros((2, len(weights), space.size), dtype=complex)
     fluxes = np.zeros((len(weights), 2 * len(inner)), dtype=complex)
     for k, weight in enumerate(weights):
-        if (own := weight * beside).any():
+        if (weight * beside).any():
+            own = weight * ~cells
             stiffness[k], mass[k] = space.stiffness(own) @ hat, space.mass(own) @ hat
             fluxes[k] = np.concatenate([(space.flux(own, axis) @ hat)[inner] for axis in (0, 1)])
-    return Island(soil, hat, space.mass(weights[soil] * cells) @ hat, stiffness, mass, fluxes)
+    sharp = (np.abs(openings(space.triangles, cells)[1] - np.pi) > ISLAND_TURN).any()
+    size = _size(space.triangles, cells) * bool(sharp)
+    return Island(soil, hat, space.mass(weights[soil] * cells) @ hat, stiffness, mass, fluxes, size)
+
+
+def _size(mesh: Triangles, cells: Mask) -> float:
+    points = mesh.points[mesh.corners[cells]]
+    return float(max(np.ptp(points.real), np.ptp(points.imag)))
 
 
 class Modes(NamedTuple):
@@ -99,6 +110,16 @@ class Enrichment(NamedTuple):
     def loads(self, factors: ComplexArray) -> ComplexArray:
         """The sources of u, from `factors[soil, term]`."""
         return np.column_stack([factors[each.soil, 2] * each.load for each in self.islands])
+
+    def locking(self, factors: ComplexArray, order: int) -> RealArray:
+        """A bound on the error of ε0·P from the islands' corners, for `factors[frequency, soil, term]`.
+
+        There a is singular. An order that is too low shuts it out, and the next may do the same.
+        """
+        whole, left, gain, power = CORNER_LOCKING
+        skins = np.max([np.abs(factors[:, i.soil, 2]) ** 0.5 * i.cornered_size for i in self.islands], axis=0)
+        share = np.minimum(left * gain ** (3 - order) * skins**power, 1)
+        return np.asarray(whole * share / np.abs(factors[..., 0]).min(axis=1))
 
     def modes(self, factors: ComplexArray, gauge: ComplexArray) -> Modes:
         index, index_square, square, coupling = factors.T

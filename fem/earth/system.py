@@ -96,7 +96,7 @@ class PotentialSystem:
 
         found = island_cells(domain, space, s)
         islands = [island(space, cells, soils.index(soil), weights, inner) for soil, cells in found]
-        self.enriched = bool(islands)
+        self._order, self.enriched = order, bool(islands)
         """Whether `bordered` has more to it than `matrix`."""
         if islands:
             excess = insulators - space.stiffness(weight * ~in_soil)
@@ -144,6 +144,12 @@ class PotentialSystem:
             return np.asarray(self.probe(fields[: self.size]) + readings @ fields[self.size :])
 
         return matrix, np.vstack([self.sources, on_metal.T]), probe
+
+    def locking(self, s: ComplexArray) -> RealArray:
+        """At each s, a bound in m/F on an error of P and ΔP that the steps between orders may not show."""
+        if not self.enriched:
+            return np.zeros(len(s))
+        return self._enrichment.locking(self.factors(s), self._order) / EPS0
 
     def soil_loads(self, factors: ComplexArray, fields: ComplexArray) -> ComplexArray:
         """The soils' terms with `factors[k, soil, term]`, times `fields[k, mode, row]`, summed over k."""

@@ -16,6 +16,9 @@ from ..domain import Domain, Region
 from ..parameters import (
     CORNER_RATIO,
     DEPTH_SLACK,
+    ISLAND_CONTRAST,
+    ISLAND_CORNER,
+    ISLAND_TURN,
     LARGEST_INDEX,
     SOIL_SHARE,
     SPENT_SKINS,
@@ -38,7 +41,7 @@ def _equipotential_sizes(mesh: Triangles, domain: Domain, regions: Mask, finenes
         own = mesh.regions == region
         # Soils are one equipotential, so only their common outline has corners.
         cells = own if domain.regions[region].conductor else _soil_cells(mesh, domain)
-        points, opening = _openings(mesh, cells)
+        points, opening = openings(mesh, cells)
         np.minimum.at(sizes, points, _corner_sizes(mesh.points[points], opening, 0, region, domain, fineness))
     return sizes
 
@@ -48,7 +51,7 @@ def graded_for_current(mesh: Triangles, domain: Domain, s: ComplexArray, finenes
     depths = np.array([region.skin_depth(s) for region in domain.regions])
     sizes = _equipotential_sizes(mesh, domain, domain.perfect, fineness)
     for region in np.flatnonzero(np.isfinite(depths)).tolist():
-        points, opening = _openings(mesh, mesh.regions == region)
+        points, opening = openings(mesh, mesh.regions == region)
         where, widest = mesh.points[points], np.maximum(opening, 2 * np.pi - opening)
         # Loss grows towards a corner faster than energy does, but only down to the skin depth.
         wanted = _corner_sizes(where, widest, 1, region, domain, fineness)
@@ -88,7 +91,7 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
     for region in np.unique(mesh.regions):
         media[np.unique(mesh.corners[mesh.regions == region])] += 1
     for region in soils:
-        points, opening = _openings(mesh, mesh.regions == region)
+        points, opening = openings(mesh, mesh.regions == region)
         # Where three media meet, one side of a wedge may hold φ and the other its flux.
         widest = np.maximum(opening, 2 * np.pi - opening)
         widest = np.maximum(widest, 2 * (2 * np.pi - opening) * (media[points] > 2))
@@ -97,6 +100,8 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
         # cell locks the soil's share of P, 1/n², by the square of the turn times its length in skin depths.
         turns = (opening[:, None] - np.pi) ** 2 + 1e-30
         skins = np.maximum(fineness.corner_energy * index / turns, fineness.skin)
+        if _is_compact_conductor(mesh, region, soils[region].complex_permittivity(s) / index):
+            skins = skins * np.where(turns > ISLAND_TURN**2, ISLAND_CORNER, 1)
         np.minimum.at(sizes, points, np.minimum(wanted, (skins * depths[region]).min(axis=1)))
     mesh = _towards_points(mesh, sizes)
     reach = SPENT_SKINS * (potential_reach(domain, s)[0].max() + domain.half_width)
@@ -116,6 +121,12 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
     excess = float(demand(mesh)[0].max())
     require(excess, STRATUM_SLACK, "the cells on each soil's surface must be no thicker than its skin")
     return mesh
+
+
+def _is_compact_conductor(mesh: Triangles, region: int, contrast: ComplexArray) -> bool:
+    """Round such a one a is singular down to the skin depth, and stays locked out until that is resolved."""
+    reach = np.abs(mesh.points[mesh.corners[mesh.regions == region]]).max(initial=0)
+    return bool(np.abs(contrast).max() > ISLAND_CONTRAST and reach < np.abs(mesh.points).max() / 10)
 
 
 def _with_graded_depths(
@@ -143,7 +154,7 @@ def _soil_cells(mesh: Triangles, domain: Domain) -> Mask:
     return np.asarray(np.array([region.soil is not None for region in domain.regions])[mesh.regions])
 
 
-def _openings(mesh: Triangles, cells: Mask) -> tuple[IndexArray, RealArray]:
+def openings(mesh: Triangles, cells: Mask) -> tuple[IndexArray, RealArray]:
     """The points on the outline of these cells, less the far boundary's, and the angle outside each."""
     leaving, arriving = mesh.tangents()
     angles = np.angle(arriving / leaving)

@@ -14,6 +14,7 @@ from ..parameters import (
     EARTH_ORDERS,
     IRREDUCIBLE_FACTOR,
     LEAST_REACH,
+    LOCKED_SHARE,
     MARGIN,
     MOST_ADAPTATIONS,
     MOST_CONTRAST,
@@ -26,6 +27,7 @@ from ..parameters import (
 from .coupled import Coupled
 from .indicators import Indicators, indicators
 from .interfaces import Media, Section
+from .islands import locked_corners, poorest_index
 from .partition import Partition
 from .tolerance import Tolerance
 
@@ -51,6 +53,9 @@ def refined(section: Section, tolerance: Tolerance, aim: float, start: Partition
     weights = tolerance.weights()
     reach, truncation = _reach(section, media, REACH_SHARE * aim / weights.max())
     partition = _within_budget(section, reach, start)
+    locking = LOCKED_SHARE / poorest_index(media)
+    if locking * weights.max() > (1 - MARGIN) * aim:
+        partition = _unlocked(partition, media)
 
     def solve(order: int) -> tuple[ComplexArray, Indicators, int]:
         solved = Coupled(partition, media, order)
@@ -81,7 +86,7 @@ def refined(section: Section, tolerance: Tolerance, aim: float, start: Partition
     # The difference between the orders gives the error its pattern.
     changes = [
         (coarse - earth) * error / max(step, ROUND_OFF**2),
-        truncation * shifted * np.ones(earth.shape),
+        (truncation + locking * locked_corners(partition, media).any()) * shifted * np.ones(earth.shape),
     ]
     changes.append(_snapping(section, media) * earth)
     change = tolerance.summed(earth, changes)
@@ -98,6 +103,16 @@ def _within_budget(section: Section, reach: float, start: Partition | None) -> P
             f"need more than {_MOST_PIECES} curved panels. Thin out the profile or polygons, model fewer "
             "conductors or layers, or use fem"
         )
+    return partition
+
+
+def _unlocked(partition: Partition, media: Media) -> Partition:
+    """Graded towards the islands' corners, as far as leaves room to refine the rest."""
+    while (locked := locked_corners(partition, media)).any():
+        finer = partition.refined(locked.astype(int), _MOST_PIECES)
+        if not len(partition.pieces) < len(finer.pieces) < MARGIN * _MOST_PIECES:
+            break
+        partition = finer
     return partition
 
 

@@ -18,7 +18,7 @@ import shapely
 
 from ...arrays import ComplexArray, Mask
 from ...model.snapping import as_pairs
-from ..parameters import LOCKING_CONTRAST, LOCKING_SIZE
+from ..parameters import LOCKING_CONTRAST, LOCKING_SIZE, LOCKING_TURN, UNLOCKED_SKINS
 from .curved_panels import Panels
 from .dirichlet_neumann import Map
 from .green import Kernel
@@ -33,12 +33,29 @@ class Island(NamedTuple):
     rim: Mask
 
 
+def poorest_index(media: Media) -> float:
+    """The least |n²| of any soil."""
+    return float(np.abs(media.permittivity[media.b != 0]).min())
+
+
+def locked_corners(partition: Partition, media: Media) -> Mask:
+    """The pieces at an island's sharp corners that are too long for a to turn there.
+
+    Then a shuns the whole island, and so the indicators, which weigh a, show nothing.
+    """
+    locked = np.zeros(len(partition.pieces), dtype=bool)
+    for island in islands(partition, media, 1):
+        own = np.flatnonzero(island.rim)
+        long = abs(media.b[island.medium]) * partition.lengths[own] > UNLOCKED_SKINS
+        locked[own] |= long & (partition.turns(own).max(axis=1) > LOCKING_TURN)
+    return locked
+
+
 def islands(partition: Partition, media: Media, order: int) -> list[Island]:
     """Those that conduct well enough to lock."""
     section, found = partition.section, []
     indices = np.abs(media.permittivity[: section.air])
-    poorest = indices[media.b[: section.air] != 0].min()
-    for medium in np.flatnonzero(indices > LOCKING_CONTRAST * poorest).tolist():
+    for medium in np.flatnonzero(indices > LOCKING_CONTRAST * poorest_index(media)).tolist():
         lines = [piece.interface for piece in partition.pieces]
         own = np.flatnonzero([medium in (line.left, line.right) for line in lines])
         parts = shapely.get_parts(section.shapes[medium])

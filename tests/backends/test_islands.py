@@ -42,14 +42,13 @@ def test_a_bare_pipe_leaks_current_and_is_not_earthed(method, resistivity, condu
 
 
 POND = {"points": [[2, 0], [2, -0.5], [5, -0.5], [5, 0]], "resistivity": 1e-3}
-SHEET_PILE = {"points": [[0, -0.5], [0, -3], [0.02, -3], [0.02, -0.5]], "resistivity": 2e-7}
 
 
 @pytest.mark.parametrize(
     ("formulation", "conductor", "bodies"),
     [
         ("voltage", OVERHEAD | coat(0.005, 4), [POND]),
-        ("potential-difference", CABLE, [SHEET_PILE]),
+        ("potential-difference", CABLE, [PIPE]),
         ("voltage", CABLE | {"x": 0.3}, [PIPE, PIPE | {"x": 0.2}]),
     ],
 )
@@ -59,6 +58,21 @@ def test_both_methods_agree_on_islands_that_meet_the_path_or_each_other(formulat
     assert fem.converged and mom.converged
     assert impedance_error(mom.Z, fem.Z) <= fem.error + mom.error
     assert matrix_error(mom.Y, fem.Y) <= fem.shunt_error + mom.shunt_error
+
+
+@both_methods
+def test_the_corners_of_a_steel_bar_do_not_shut_the_field_out(method):
+    """P is linear in the bar's internal impedance, which goes as √ρ. Poorer metals have corners resolved."""
+
+    def potential_coefficient(resistivity, method, rtol):
+        bar = {"points": [[0, -1], [0, -2], [1, -2], [1, -1]], "resistivity": resistivity}
+        result = solve(over(soil(1000, "potential", bar), CABLE, hertz=[1e4]), method, rtol)
+        return 1 / result.Y.item(), result.shunt_error.item()
+
+    poor, better = (potential_coefficient(resistivity, "mom", 1e-4)[0] for resistivity in (1e-4, 2.5e-5))
+    steel, estimate = potential_coefficient(2e-7, method, 1e-3)
+    assert abs(steel / (2 * better - poor) - 1) <= estimate + 5e-5
+    assert estimate <= 1e-3
 
 
 def test_moms_estimate_covers_the_loss_between_a_cable_and_the_pipe_that_returns_its_current():
