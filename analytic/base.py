@@ -17,6 +17,7 @@ class AnalyticMethod(Method):
     """A method that needs to work only in the upper right quarter of the s plane."""
 
     backend = "analytic"
+    reads_any_ground = True
 
     def solve(self, problem: Problem) -> Solution:
         solution = self.solve_geometry(Geometry(problem.case), replace(problem, s=upper(problem.s)))

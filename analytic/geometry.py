@@ -30,6 +30,10 @@ def beyond_formulas(case: Case) -> str | None:
         return f"the ground's surface is not flat (it is a {case.ground.surface.kind}); {NUMERICAL}"
     if case.ground.bodies:
         return f"the ground holds a body; {NUMERICAL}"
+    if case.ground.section:
+        return f"the ground's resistivity changes along its section; {NUMERICAL}"
+    if not case.ground.level_layers:
+        return f"the ground's layers are not level; {NUMERICAL}"
     return None
 
 

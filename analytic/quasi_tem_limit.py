@@ -38,17 +38,17 @@ def quasi_tem_warnings(case: Case, highest: float) -> Iterator[str]:
             "attenuation is off by about 10 % there, and by more beyond; "
             "`earthline modes --against full-wave` measures it"
         )
-        limits.append((_lossy_limit(ground, size), words))
+        limits.append((_lossy_limit(ground, case.conductors[0].x, size), words))
     limit, words = min(limits)
     if highest > limit * (1 + 1e-9):
         yield f"above {limit / 1e6:.3g} MHz {words}"
 
 
-def _lossy_limit(ground: Ground, height: float) -> float:
+def _lossy_limit(ground: Ground, x: float, height: float) -> float:
     """The frequency at which k·h·|Δ| first passes its limit, to two digits. Bodies are left out."""
     hertz = np.geomspace(QUASI_TEM_HEIGHT * _LIGHT / (2 * math.pi * height), HIGHEST_FREQUENCY, 200)
     s = 2j * math.pi * hertz
     admittivity = np.array([layer.soil.excess_admittivity(s) for layer in ground.layers])
-    earth = LayeredEarth(s, admittivity, tuple(layer.thickness or 0.0 for layer in ground.layers[:-1]))
+    earth = LayeredEarth(s, admittivity, tuple(ground.thicknesses(x).tolist()))
     beyond = height * np.abs(earth.tm_impedance(np.zeros(1))[:, 0]) > QUASI_TEM_HEIGHT
     return float(f"{hertz[beyond].min(initial=math.inf):.2g}")

@@ -11,6 +11,7 @@ from .scoring import Agreement, CaseComparison, Entry
 from .study.definition import Study, load_study
 from .study.results import StudyResults
 from .study.run import run_study
+from .uniform_soil import EquivalentResistivity, equivalent_resistivity
 from .verification import Verification, canonical_cases, verify
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "Comparison",
     "Convergence",
     "Entry",
+    "EquivalentResistivity",
     "ModeComparison",
     "Report",
     "Study",
@@ -29,6 +31,7 @@ __all__ = [
     "compare",
     "compare_modes",
     "convergence",
+    "equivalent_resistivity",
     "flat_stand_in",
     "load_study",
     "progress_bar",

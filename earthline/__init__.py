@@ -16,12 +16,13 @@ if TYPE_CHECKING:
     from .files.casefile import load
     from .files.results import load_result
     from .method import CellMap, Estimate, Method, Problem, Solution, UnitFields
+    from .model.ground_kinds import GroundKind, register_ground
     from .model.surface import Surface
     from .model.surface_kinds import register_surface
     from .registry import load_plugin, methods, register_method
     from .result import Result
     from .solving import solve
-    from .units import Length, PositiveLength
+    from .units import Angle, Length, PositiveLength, Resistivity
 
 # Names load on first use, which keeps the command line quick to start.
 _HOMES = {
@@ -30,26 +31,30 @@ _HOMES = {
     "files.results": ("load_result",),
     "method": ("CellMap", "Estimate", "Method", "Problem", "Solution", "UnitFields"),
     "case": ("Case",),
+    "model.ground_kinds": ("GroundKind", "register_ground"),
     "model.surface": ("Surface",),
     "registry": ("load_plugin", "methods", "register_method"),
     "model.surface_kinds": ("register_surface",),
     "result": ("Result",),
     "solving": ("solve",),
-    "units": ("Length", "PositiveLength"),
+    "units": ("Angle", "Length", "PositiveLength", "Resistivity"),
 }
 _PACKAGES = ("analytic", "compare", "conformance", "constants", "files", "lines", "model", "plots")
 
 __all__ = [
+    "Angle",
     "Case",
     "CellMap",
     "EarthlineError",
     "EarthlineWarning",
     "Estimate",
+    "GroundKind",
     "InputError",
     "Length",
     "Method",
     "PositiveLength",
     "Problem",
+    "Resistivity",
     "Result",
     "Solution",
     "Surface",
@@ -59,6 +64,7 @@ __all__ = [
     "load_plugin",
     "load_result",
     "methods",
+    "register_ground",
     "register_method",
     "register_surface",
     "solve",

@@ -43,6 +43,7 @@ class AdaptiveMethod(Method):
 
     assumptions = "a 2D quasi-static field and linear materials"
     validity = "any cross-section, 1 mHz to 10 MHz, with ωε/σ of the soil up to 100"
+    reads_any_ground = True
 
     @property
     def formulations(self) -> tuple[str, ...]:
@@ -179,7 +180,7 @@ def solution_with_earth_admittance(
     shifted = problem.case.formulation != "potential"
     part = replace(problem, rtol=problem.rtol * (1 - SHIFT_SHARE * shifted))
     impedance, estimate, unknowns = series(part)
-    earth = shunt(problem, impedance)
+    earth = shunt(transverse(problem), impedance)
     total, of_total = earth.series(problem, impedance, estimate)
     own = estimate.error(impedance, problem.reduction).max()
     excess = of_total.error(total, problem.reduction).max() / problem.rtol
@@ -195,6 +196,14 @@ def solution_with_earth_admittance(
     admittance, of_admittance = earth.shunt(problem.s)
     solution = Solution(total, admittance, of_total, unknowns + earth.unknowns, (), of_admittance)
     return _with_warnings(problem, name, solution)
+
+
+def transverse(problem: Problem) -> Problem:
+    """The problem as φ and a see it."""
+    from .model.magnetic_pipes import without_magnetism
+
+    assert problem.case.ground is not None
+    return replace(problem, case=replace(problem.case, ground=without_magnetism(problem.case.ground)))
 
 
 def _with_warnings(problem: Problem, name: str, solution: Solution) -> Solution:

@@ -33,6 +33,7 @@ class Case:
     source: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
     """One line on each survey or soil table that was read. Unlike `warnings`, they cast no doubt."""
+    ground_source: Mapping[str, Any] | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def from_dict(
@@ -53,11 +54,16 @@ class Case:
             warnings,
             parts.source,
             parts.notes,
+            parts.ground_source,
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """The keys of a case file that gives this case again: SI numbers, with no other file needed."""
-        return copy.deepcopy(dict(self.source))
+    def to_dict(self, *, expanded: bool = False) -> dict[str, Any]:
+        """The keys of a case file that gives this case again: SI numbers, with no other file needed.
+
+        If `expanded` (False by default), a kind of ground gives way to the layers and bodies that it made.
+        """
+        made = expanded and self.ground_source and "kind" in self.source["ground"]
+        return copy.deepcopy({**self.source, **({"ground": self.ground_source} if made else {})})
 
     def with_frequencies(self, frequencies: float | str | Iterable[float | str] | Mapping[str, Any]) -> Case:
         """The same cross-section at other frequencies: one, several, or a sweep as in a case file."""

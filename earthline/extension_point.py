@@ -15,7 +15,7 @@ _Item = TypeVar("_Item")
 @cache
 def _installed() -> dict[str, dict[str, EntryPoint]]:
     everything = entry_points()
-    groups = ("earthline.methods", "earthline.surfaces")
+    groups = ("earthline.methods", "earthline.surfaces", "earthline.grounds")
     return {group: {point.name: point for point in everything.select(group=group)} for group in groups}
 
 

@@ -158,6 +158,9 @@ class Method(ABC):
     """Of the methods that take a case, the one of lowest rank is the default reference."""
     settings: ClassVar[Mapping[str, str]] = {}
     """The name and meaning of each setting that `Problem.settings` may hold."""
+    reads_any_ground: ClassVar[bool] = False
+    """Whether `refusal` or `solve` heeds all that a `Ground` may hold. If not, the method gets only plain
+    level layers and finite, solid, non-magnetic bodies."""
 
     @property
     def formulations(self) -> tuple[str, ...]:

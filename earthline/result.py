@@ -210,7 +210,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "reduction": result.reduction,
         "version": VERSION,
         "name": case.name if case else None,
-        "case": case.to_dict() if case and case.source else None,
+        "case": case.to_dict(expanded=True) if case and case.source else None,
         "estimate": result.estimate and _estimate_to_dict(result.estimate),
         "shunt_error": None if result.shunt_error is None else result.shunt_error.tolist(),
         "converged": result.converged,

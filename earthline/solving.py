@@ -21,6 +21,7 @@ from .errors import EarthlineWarning, InputError, UnsupportedError
 from .method import DEFAULT_RTOL, Method, ModalMethod, ModalSolution, Problem, Progress, Solution
 from .model.conductor import Datasheet
 from .model.formulation import EQUIPOTENTIAL
+from .model.ground import Ground
 from .reduction import Reduction
 from .registry import get_method, methods
 from .result import Result
@@ -147,7 +148,23 @@ def refusal(method: Method, case: Case) -> str | None:
             f"it gives the formulation {' or '.join(map(repr, method.formulations))}, "
             f"not {case.formulation!r}; use exact, fem or mom"
         )
+    if case.ground and not method.reads_any_ground and (feature := _beyond_plain(case.ground)):
+        return f"the ground has {feature}, and the method does not set `reads_any_ground`; use fem or mom"
     return method.refusal(case)
+
+
+def _beyond_plain(ground: Ground) -> str | None:
+    """What a method that reads only thicknesses and finite outlines would take for something else."""
+    features = {
+        "a resistivity section": ground.section is not None,
+        "a layer with follow or bottom": any(
+            layer.follow or layer.bottom is not None for layer in ground.layers
+        ),
+        "a body that goes on for ever": any(body.boundless for body in ground.bodies),
+        "a body of air": any(body.is_air for body in ground.bodies),
+        "a hollow or magnetic pipe": any(body.bore or body.soil.permeability != 1 for body in ground.bodies),
+    }
+    return next((feature for feature, present in features.items() if present), None)
 
 
 def _check_case(case: object) -> None:
@@ -224,7 +241,7 @@ def _model_warnings(case: Case, hertz: RealArray, displacement: bool) -> Iterato
             "give a solid or tubular metal instead"
         )
     soils = case.ground.soils if case.ground else ()
-    if plain := [soil.conductivity for soil in soils if not soil.dispersive]:
+    if plain := [soil.conductivity for soil in soils if soil.conductivity and not soil.dispersive]:
         ratio = 2 * math.pi * highest * EPS0 * _TYPICAL_PERMITTIVITY / min(plain)
         if ratio > 0.05:
             taken = "taken as that in air" if displacement else "left out"

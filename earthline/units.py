@@ -7,10 +7,10 @@ import numbers
 import re
 import reprlib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import ROUND_HALF_EVEN, Context, Decimal
-from functools import cache, lru_cache
-from typing import Annotated, Any
+from functools import cache, lru_cache, partial
+from typing import Annotated, Any, get_args
 
 from pydantic import BeforeValidator, WithJsonSchema
 
@@ -280,8 +280,20 @@ def _pint_factor(unit: str, si_unit: str) -> float | None:
     return None
 
 
+def _read(kind: str, positive: bool, value: object) -> float:
+    return to_si(value, kind, positive=positive)
+
+
 def _reader(kind: str, positive: bool = False) -> BeforeValidator:
-    return BeforeValidator(lambda value: to_si(value, kind, positive=positive))
+    return BeforeValidator(partial(_read, kind, positive))
+
+
+def measured_kinds(*annotations: object) -> Iterator[str]:
+    """The kinds of quantity that these types read, such as "length" for `Length | None`."""
+    for annotation in annotations:
+        if isinstance(reader := getattr(annotation, "func", None), partial) and reader.func is _read:
+            yield reader.args[0]
+        yield from measured_kinds(*get_args(annotation))
 
 
 def quantity_schema(kind: str, **bounds: float) -> WithJsonSchema:

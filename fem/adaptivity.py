@@ -17,6 +17,7 @@ from ..adaptive_method import displacement_ratio
 from ..arrays import ComplexArray, RealArray
 from ..earth_admittance import EarthAdmittance
 from ..method import Estimate, Problem
+from ..model.ground import Ground
 from ..model.local_frame import LocalFrame
 from ..model.soil import Soil
 from .complex_scaling import Wave
@@ -38,7 +39,7 @@ from .parameters import (
 from .sweep import sweep
 
 _Answer = TypeVar("_Answer")
-_Waves = tuple[tuple[Soil, Wave], ...]
+_Kind = tuple[Ground | None, tuple[tuple[Soil, Wave], ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +60,8 @@ class Refinement:
         self, problem: Problem, frame: LocalFrame, watched: ComplexArray, least_level: int = 0
     ) -> None:
         self._s, self._frame, self._watched, self._least_level = problem.s, frame, watched, least_level
-        self._domains: dict[_Waves, Domain] = {}
-        self._meshes: dict[tuple[_Waves, int], Meshes] = {}
+        self._domains: dict[_Kind, Domain] = {}
+        self._meshes: dict[tuple[_Kind, int], Meshes] = {}
 
     def series(self, problem: Problem) -> Series:
         """Z, which is that of `potential` too."""
@@ -96,7 +97,7 @@ class Refinement:
         """`on_mesh` starts from an order, and gives its best answer, that one's error, and its cells."""
         order = 2 if problem.rtol >= 3e-3 else 3 if problem.rtol >= 3e-5 else 4
         # Bands with the same waves, or with none, share their coarse cells.
-        kind = tuple(waves(problem.case, problem.s).items())
+        kind = problem.case.ground, tuple(waves(problem.case, problem.s).items())
         if kind not in self._domains:
             self._domains[kind] = Domain(problem.case, self._frame, problem.s, self._watched)
         level, domain = self._least_level, self._domains[kind]

@@ -13,10 +13,11 @@ from ..arrays import ComplexArray, IndexArray, Mask, RealArray
 from ..case import Case
 from ..constants import MU0
 from ..model import geometry
+from ..model.arrangement import Arrangement
 from ..model.conductor import Conductor, Insulation, Metal, Polygon, Round
 from ..model.ground import Body, Ground
 from ..model.local_frame import LocalFrame, bounding_middle
-from ..model.soil import Soil
+from ..model.soil import Air, Soil
 from .complex_scaling import Scaling, Wave
 from .parameters import BOX_MARGIN, CORE_MARGIN, PHASE_OVER_DECAY, SHARP_TURN, THINNING
 
@@ -44,12 +45,13 @@ class Region:
 
     @property
     def permeability(self) -> float:
-        return MU0 * (self.metal.permeability if self.metal else 1.0)
+        material = self.metal or self.soil
+        return MU0 * (material.permeability if material else 1.0)
 
     def wavenumbers(self, s: ComplexArray) -> ComplexArray:
         """√(sμσ) at each s; zero where no eddy currents flow."""
         if self.soil is not None and not self.perfect:
-            return np.asarray(np.sqrt(s * MU0 * self.soil.excess_admittivity(s)))
+            return np.asarray(np.sqrt(s * self.permeability * self.soil.excess_admittivity(s)))
         return np.asarray(np.sqrt(s * self.permeability * (self.metal.conductivity if self.metal else 0.0)))
 
     def skin_depth(self, s: ComplexArray) -> float:
@@ -78,18 +80,15 @@ class Domain:
 
         self.regions = [Region("air", permittivity=1.0)]
         self.ground_shapes: list[BaseGeometry] = []
+        """The shape of each region of the ground, from the second of `regions` on."""
         self.moved = 0.0
         """How far a boundary of the ground was moved to meet another."""
         self.scaling = Scaling(left, self.box[2], bottom, middle, self.half_width)
         """It starts at the core's frame, or near the features if there are waves."""
         if ground := case.ground:
-            names = list(ground.names)
             if self.waves:
-                self.scaling, ground = self._scaled(ground, features)
-                count = len(case.ground.layers)
-                names[count:count] = [names[count - 1]] * (len(ground.layers) - count)
+                self.scaling = self._scaling(ground, features)
             self._arrange(ground, [])
-            self.regions += [Region(name, soil=soil) for name, soil in zip(names, ground.soils, strict=True)]
         self.conductors = [_thinned(c) if self._touches(c) else c for c in ordered]
         self.straddling = [c for c in self.conductors if c.buried and c.inside is None and self._straddles(c)]
         """The buried conductors on whose coating an interface between soils ends."""
@@ -117,11 +116,13 @@ class Domain:
 
     @property
     def has_corners(self) -> bool:
-        """Whether a conductor, a body or the surface has a sharp corner, where the field is singular."""
+        """Whether a conductor, a body or the ground has a sharp corner, where the field is singular."""
         ground = self.case.ground
         parts: list[Conductor | Body] = [*self.conductors, *(ground.bodies if ground else ())]
         slopes = np.angle(np.diff(ground.skyline @ np.array([1, 1j]))) if ground else np.empty(0)
         turns = np.abs(np.diff(slopes, prepend=0, append=0))
+        if ground and not ground.level_layers:
+            return True
         return any(isinstance(part.shape, Polygon) for part in parts) or bool(turns.max() > SHARP_TURN)
 
     def regions_at(self, points: ComplexArray) -> IndexArray:
@@ -148,34 +149,38 @@ class Domain:
         """From each point to each conductor's position, as [point, conductor]."""
         return np.asarray(np.maximum(np.abs(points[:, None] - self.centres), self.reaches))
 
-    def _scaled(self, ground: Ground, features: ComplexArray) -> tuple[Scaling, Ground]:
-        """The scaling, and the ground with a boundary at its floor, from which a skin is graded."""
+    def _scaling(self, ground: Ground, features: ComplexArray) -> Scaling:
         radian = min(wave.radian for wave in self.waves.values())
         margin = min(BOX_MARGIN * radian, self.half_width / CORE_MARGIN / 2)
-        levels = [*ground.interfaces, *([] if ground.flat_level is None else [ground.flat_level])]
+        levels = [line[0, 1] for line in (ground.skyline, *ground.boundaries) if not np.ptp(line[:, 1])]
         floor = float(features.imag.min())
-        if floor not in levels:
+        # A level boundary will do as the floor, unless something stands on it or hangs from it.
+        if floor not in levels or not ground.laterally_uniform:
             floor -= margin
-            last, trial = ground.layers[-1], replace(ground, layers=(*ground.layers, ground.layers[-1]))
-            upper = replace(last, thickness=trial.interfaces[-1] - floor)
-            ground = replace(ground, layers=(*ground.layers[:-1], upper, last))
-            floor = ground.interfaces[-1]
         left, right = features.real.min() - margin, features.real.max() + margin
-        return Scaling(left, right, floor, self.middle, self.half_width), ground
+        return Scaling(left, right, floor, self.middle, self.half_width)
 
     def _arrange(self, ground: Ground, holes: list[Conductor]) -> None:
-        arrangement = geometry.Arrangement(ground, self.box, [geometry.jacket(c) for c in holes])
-        self.ground_shapes, self.moved = arrangement.regions, arrangement.moved
+        """With waves, the scaling's floor is a boundary too, from which a skin is graded."""
+        floor = self.scaling.floor if self.waves else None
+        arrangement = Arrangement(ground, self.box, [geometry.jacket(c) for c in holes], floor)
+        self.regions, self.ground_shapes, self.moved = self.regions[:1], [], arrangement.moved
+        for index, (name, soil) in enumerate(zip(ground.names, ground.soils, strict=True)):
+            insulates = isinstance(soil, Air)
+            region = Region("air", permittivity=soil.permittivity) if insulates else Region(name, soil=soil)
+            shapes = arrangement.parted(index) if self.waves else arrangement.regions[index : index + 1]
+            self.ground_shapes += [shape for shape in shapes if not shape.is_empty]
+            self.regions += [region for shape in shapes if not shape.is_empty]
 
     def _straddles(self, conductor: Conductor) -> bool:
-        lines = [shape.boundary for shape in self.ground_shapes if not shape.is_empty]
+        lines = [shape.boundary for shape in self.ground_shapes]
         return bool(shapely.dwithin(geometry.jacket(conductor), lines, 1e-6 * conductor.reach).any())
 
     def _touches(self, conductor: Conductor) -> bool:
         """Whether a coating meets another line at a cusp."""
         if not conductor.coating or fills_bore(conductor, self.case):
             return False
-        lines = [shape.boundary for shape in self.ground_shapes if not shape.is_empty]
+        lines = [shape.boundary for shape in self.ground_shapes]
         for other in self.case.conductors:
             if other.name == conductor.inside:
                 lines.append(geometry.metal(other).boundary)
@@ -186,18 +191,15 @@ class Domain:
         return bool(shapely.dwithin(geometry.jacket(conductor).boundary, lines, _shaving(conductor)).any())
 
     def _features(self) -> ComplexArray:
-        def extent(centre: complex, shape: Round | Polygon, margin: float) -> ComplexArray:
+        parts = []
+        for conductor in self.case.conductors:
+            shape = conductor.shape
             corners = np.array(shape.points if isinstance(shape, Polygon) else [(0, 0)]) @ np.array([1, 1j])
-            margin += shape.radius if isinstance(shape, Round) else 0.0
-            return np.concatenate([centre + corners + side * margin * (1 + 1j) for side in (-1, 1)])
-
-        parts = [extent(c.centre, c.shape, c.coating) for c in self.case.conductors]
+            margin = conductor.coating + (shape.radius if isinstance(shape, Round) else 0.0)
+            parts += [conductor.centre + corners + side * margin * (1 + 1j) for side in (-1, 1)]
         if ground := self.case.ground:
-            parts += [extent(body.centre, body.shape, 0.0) for body in ground.bodies]
             below = [y for y in ground.interfaces if y < ground.skyline[:, 1].max()]
-            parts.append(1j * np.array([ground.skyline[0, 1], *below]))
-            if ground.flat_level is None:
-                parts.append(ground.skyline @ np.array([1, 1j]))
+            parts += [ground.landmarks(), 1j * np.array([ground.skyline[0, 1], *below])]
         return np.concatenate(parts)
 
 

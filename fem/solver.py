@@ -11,6 +11,7 @@ from ..adaptive_method import (
     range_warnings,
     refined_solution,
     solution_with_earth_admittance,
+    transverse,
 )
 from ..arrays import Array, ComplexArray, Mask, RealArray
 from ..earth_admittance import EarthAdmittance
@@ -41,6 +42,9 @@ def solution(problem: Problem, frame: LocalFrame) -> Solution:
     system = EddyCurrentSystem(domain, meshes.current, order)
     impedance, unknowns = sweep(system, problem, 1e-8).impedance, system.size
     if problem.case.earth_admittance:
+        if (unmagnetised := transverse(problem).case).ground is not problem.case.ground:
+            domain = Domain(unmagnetised, frame, problem.s, _NOWHERE)
+            meshes = Meshes(domain, problem.s, Fineness(), order)
 
         def in_band(band: Problem, part: ComplexArray) -> EarthAdmittance:
             coupled = PotentialSystem(domain, meshes.potentials(band.s), order, band.s)

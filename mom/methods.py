@@ -36,6 +36,7 @@ class CosineGrid(Method):
     name = "mom-cosine"
     backend = "mom"
     rank = 90
+    reads_any_ground = True
     citation = f"{_CITATION}, eqs 1 to 17"
     assumptions = (
         "metal is a staircase of rectangles on a cosine grid, matched at their centres; no magnetic metal"
@@ -51,6 +52,9 @@ class CosineGrid(Method):
     def refusal(self, case: Case) -> str | None:
         if case.ground and case.ground.perfect:
             return "a perfect ground has no cells to divide; use mom"
+        for name, soil in zip(case.ground.names, case.ground.soils, strict=True) if case.ground else ():
+            if soil.permeability != 1:
+                return f"ground.{name} is magnetic; use mom"
         for conductor in case.conductors:
             if isinstance(conductor.material, Datasheet):
                 return f"{conductor.name} is a datasheet wire, which has no metal to divide; use mom"

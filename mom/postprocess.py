@@ -74,13 +74,30 @@ def refuse_points_in_conductors(case: Case, points: ComplexArray, origin: comple
             )
 
 
+def refuse_points_in_pipes(case: Case, points: ComplexArray, origin: complex) -> None:
+    """A magnetic pipe can only be a disc."""
+    for number, body in enumerate(case.ground.bodies if case.ground else (), 1):
+        within = np.abs(points - body.centre) < body.shape.reach * (1 - 1e-9)
+        if body.soil.permeability != 1 and within.any():
+            point = points[within][0] + origin
+            raise UnsupportedError(
+                f"the point ({point.real:g}, {point.imag:g}) lies inside the magnetic ground.body {number}, "
+                "where mom gives no field; use fem"
+            )
+
+
 def in_soil(case: Case, points: ComplexArray) -> Mask:
-    """Points below the ground's surface or within a body. A point on the surface is in the air."""
-    if not case.ground:
+    """Points below the ground's surface or within a body that conducts. One on its edge is in the air."""
+    if not (ground := case.ground):
         return np.zeros(len(points), dtype=bool)
     nudge = 1e-9 * max(float(np.abs(points).max()), 1)
-    levels = np.min([case.ground.level(points.real + step) for step in (-nudge, 0, nudge)], axis=0)
+    levels = np.min([ground.level(points.real + step) for step in (-nudge, 0, nudge)], axis=0)
     buried = points.imag + nudge < levels
-    for body in case.ground.bodies:
-        buried |= shapely.contains_xy(geometry.outline(body), points.real, points.imag + nudge)
+    for body in ground.bodies:
+        if not body.is_air:
+            buried |= shapely.contains_xy(geometry.outline(body), points.real, points.imag + nudge)
+    for body in ground.bodies:
+        if body.is_air or body.bore:
+            hollow = geometry.circle(body.centre, body.bore) if body.bore else geometry.outline(body)
+            buried &= ~shapely.dwithin(hollow, shapely.points(points.real, points.imag), nudge)
     return np.asarray(buried)

@@ -12,6 +12,7 @@ from ..adaptive_method import (
     range_warnings,
     refined_solution,
     solution_with_earth_admittance,
+    transverse,
 )
 from ..arrays import ComplexArray
 from ..errors import UnsupportedError
@@ -21,7 +22,7 @@ from ..reduction import Reduction
 from .mesh.domain import Domain
 from .mesh.waves import conjugated, mirrored
 from .parameters import FIELD_FLOOR, FIELD_SHARE, HIGHEST_LEVEL, MINOR_SHARE
-from .postprocess import cell_map, in_soil, refuse_points_in_conductors, solved_pieces
+from .postprocess import cell_map, in_soil, refuse_points_in_conductors, refuse_points_in_pipes, solved_pieces
 from .series.adaptivity import converge, starting_patches
 from .series.checks import check
 from .series.levels import Converged
@@ -40,7 +41,7 @@ def solution(problem: Problem, frame: LocalFrame) -> Solution:
     if charges:
         impedance, admittance = solved.impedance, problem.s[:, None, None] * charges.capacitance
     else:
-        best = earth_admittance(problem, solved.impedance, level).best
+        best = earth_admittance(transverse(problem), solved.impedance, level).best
         impedance, admittance = solved.impedance + best.impedance_shift(problem.s), best.admittance(problem.s)
     return Solution(impedance, admittance, None, system.unknowns, range_warnings(problem, "mom"))
 
@@ -48,6 +49,7 @@ def solution(problem: Problem, frame: LocalFrame) -> Solution:
 def fields(problem: Problem, frame: LocalFrame, points: ComplexArray) -> UnitFields:
     case = problem.case
     refuse_points_in_conductors(case, points, frame.origin)
+    refuse_points_in_pipes(case, points, frame.origin)
     buried = in_soil(case, points)
     charges = shunt(problem, points[~buried])
     electric, electric_error = np.zeros((2, len(points), len(case.rows)), dtype=complex)

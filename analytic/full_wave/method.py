@@ -28,6 +28,7 @@ class FullWave(ModalMethod):
     assumptions = "thin wires over flat, layered soil; Maxwell's equations in full; gives modes, not Z and Y"
     validity = "wires at least 10 radii apart, at any height and frequency at which the modes stay bound"
     rank = 90
+    reads_any_ground = True
 
     def modal_refusal(self, case: Case) -> str | None:
         reason = thin_wire_refusal(case, buried=False, layered=True)

@@ -44,19 +44,17 @@ def thin_wire_refusal(case: Case, *, buried: bool, layered: bool) -> str | None:
         return reason
     if case.ground is None:
         return "it is an earth-return formula, and the case has no ground; use exact"
-    in_soil = any(conductor.buried for conductor in case.conductors)
     has_layers = len(layers_below(case.ground)) > 1
-    other = "fem or mom" if in_soil and has_layers else "exact"
     for conductor in case.conductors:
         if conductor.buried != buried:
             kind, place = ("buried", "above the ground") if buried else ("overhead", "buried")
-            return f"it is for {kind} conductors, and {conductor.name!r} is {place}; use {other}"
+            return f"it is for {kind} conductors, and {conductor.name!r} is {place}; use exact"
     if has_layers and not layered:
-        return f"it is for uniform soil, and the ground has layers; use {other}"
+        return "it is for uniform soil, and the ground has layers; use exact"
     geometry = Geometry(case)
     for conductor, centre, host in zip(case.conductors, geometry.centres, geometry.hosts, strict=True):
         if host >= 0 and abs(centre - geometry.centres[host]) > CONCENTRIC * geometry.bores[host]:
-            return f"{conductor.name!r} is off the centre of the tube {conductor.inside!r}; use {other}"
+            return f"{conductor.name!r} is off the centre of the tube {conductor.inside!r}; use exact"
     return None
 
 

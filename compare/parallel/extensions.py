@@ -1,4 +1,4 @@
-"""The user's own methods and surface kinds, packed so that a worker anywhere can have them too."""
+"""The user's own methods, surfaces and grounds, packed so that a worker anywhere can have them too."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from pathlib import Path
 from ... import registry
 from ...errors import UnsupportedError
 from ...method import Method
+from ...model.ground_kinds import get_ground, ground_kinds, register_ground
 from ...model.surface_kinds import get_surface, register_surface, surface_kinds
 from ...version import VERSION
 
@@ -38,27 +39,31 @@ class Extensions:
         own_methods = [method for method in methods if _is_own("methods", method.name, type(method))]
         surfaces = map(get_surface, surface_kinds())
         own_surfaces = [surface for surface in surfaces if _is_own("surfaces", surface.kind, surface)]
+        grounds = map(get_ground, ground_kinds())
+        own_grounds = [ground for ground in grounds if _is_own("grounds", ground.kind, ground)]
         defined = b""
-        if own_methods or own_surfaces:
+        if own_methods or own_surfaces or own_grounds:
             import cloudpickle
 
             try:
-                defined = cloudpickle.dumps((own_methods, own_surfaces))
+                defined = cloudpickle.dumps((own_methods, own_surfaces, own_grounds))
             except Exception as fault:
                 raise UnsupportedError(
-                    f"a method or surface kind of your own cannot be sent to the workers ({fault}); "
+                    f"a method, surface or ground of your own cannot be sent to the workers ({fault}); "
                     "put it in a plugin file"
                 ) from fault
         code = [source for _, source in plugins] + [
-            _code(item) or defined for item in (*own_methods, *own_surfaces)
+            _code(item) or defined for item in (*own_methods, *own_surfaces, *own_grounds)
         ]
         digest = hashlib.sha256(b"\0".join(code)).hexdigest()
         return cls(plugins, defined, tuple(method.name for method in methods), digest)
 
     def mark(self, method: str) -> str:
         """A text that changes when the user edits code that this method's results may depend on."""
-        own_surfaces = set(surface_kinds()) - _installed("surfaces")
-        return self.digest if own_surfaces or method not in _installed("methods") else ""
+        own_kinds = set(surface_kinds()) - _installed("surfaces") or set(ground_kinds()) - _installed(
+            "grounds"
+        )
+        return self.digest if own_kinds or method not in _installed("methods") else ""
 
     def install(self) -> None:
         """Register everything in this process, and load the methods so that no solve is charged for it."""
@@ -74,11 +79,13 @@ class Extensions:
                 copy = Path(folder, file.name)
                 copy.write_bytes(source)
                 registry.load_plugin(copy)
-        methods, surfaces = pickle.loads(self.defined) if self.defined else ((), ())
+        methods, surfaces, grounds = pickle.loads(self.defined) if self.defined else ((), (), ())
         for method in methods:
             registry.register_method(method)
         for surface in surfaces:
             register_surface(surface)
+        for ground in grounds:
+            register_ground(ground)
         for name in self.methods:
             registry.get_method(name)
 

@@ -13,8 +13,9 @@ from pydantic import Field, field_validator
 
 from ...arrays import RealArray
 from ...errors import InputError
+from ...model.ground_kinds import get_ground
 from ...parsing.keys import Table, Whole, suggestion, validate
-from ...units import parse_quantity, split_quantity
+from ...units import measured_kinds, parse_quantity, split_quantity
 
 MOST_COMBINATIONS = 1_000_000
 
@@ -28,15 +29,15 @@ _KINDS = {
     "resistance": "resistance per length",
 }
 _LENGTHS = {"x", "y", "height", "width", "thickness", "radius", "diameter", "inner_radius", "gmr"}
-_LENGTHS |= {"spacing", "sag", "span", "inner_diameter"}
+_LENGTHS |= {"spacing", "sag", "span", "inner_diameter", "bottom"}
 _UNITS = {"frequency": "Hz", "resistivity": "Ω·m", "conductivity": "S/m", "angle": "°"}
-_UNITS |= {"current": "A", "voltage": "V", "resistance per length": "Ω/m"}
-_WORDS = ("name", "phase", "model", "kind", "file", "table", "reference", "formulation")
+_UNITS |= {"length": "m", "current": "A", "voltage": "V", "resistance per length": "Ω/m"}
+_WORDS = ("name", "phase", "model", "kind", "file", "table", "reference", "formulation", "section")
 # A case gives one key of each pair, so a varied one takes the other's place.
 _PAIRS = (("resistivity", "conductivity"), ("radius", "diameter"), ("y", "height"), ("permittivity", "model"))
 _RIVALS = {**dict(_PAIRS), **{second: first for first, second in _PAIRS}}
-_RIVALS |= {"inner_radius": "inner_diameter", "inner_diameter": "inner_radius"}
-_SURFACE_RIVALS = {"file": "points"}
+_RIVALS |= {"inner_radius": "inner_diameter", "inner_diameter": "inner_radius", "bottom": "thickness"}
+_FILE_RIVALS = {"surface": "points", "bottom": "points", "section": "cells"}
 
 
 class _Range(Table):
@@ -58,6 +59,8 @@ class Variable:
     key: str
     places: tuple[Place, ...]
     values: tuple[Any, ...]
+    measure: str = ""
+    """For a field of a kind of ground, what its type says that it measures."""
 
     @classmethod
     def of(cls, key: str, given: Any, case: Mapping[str, Any], draws: RealArray | None) -> Variable:
@@ -65,16 +68,18 @@ class Variable:
         where = f"vary: {key!r}"
         steps = [step.strip() for step in re.sub(r"\[[\"']?(.*?)[\"']?\]", r".\1", key).split(".")]
         places = tuple(_places(case, steps, where))
-        leaf = _leaf(places[0])
+        leaf, measure = _leaf(places[0]), _field_measure(case, places[0])
         if isinstance(given, Mapping):
-            return cls(key, places, _range(validate(_Range, given, where), leaf, draws, where))
+            span = validate(_Range, given, where)
+            return cls(
+                key, places, _range(span, measure or _KINDS.get(leaf, "length"), draws, where), measure
+            )
         listed = list(given) if isinstance(given, list | tuple | range | np.ndarray) else [given]
         if not listed:
             raise InputError(f"{where}: the list of values is empty")
-        values = [_in_si(value, leaf, where) for value in listed]
-        return cls(
-            key, places, tuple(values if draws is None else (values[int(u * len(values))] for u in draws))
-        )
+        values = [_in_si(value, leaf, measure, where) for value in listed]
+        drawn = values if draws is None else [values[int(u * len(values))] for u in draws]
+        return cls(key, places, tuple(drawn), measure)
 
     @property
     def numeric(self) -> bool:
@@ -84,26 +89,34 @@ class Variable:
     def label(self) -> str:
         """The key with its unit, where that is known."""
         leaf = _leaf(self.places[0])
-        unit = "m" if leaf in _LENGTHS else _UNITS.get(_KINDS.get(leaf, ""))
+        unit = _UNITS.get(self.measure or _KINDS.get(leaf, "length" * (leaf in _LENGTHS)))
         return f"{self.key} ({unit})" if unit else self.key
 
     @property
     def names_files(self) -> bool:
-        """Whether some value may be the name of a survey or of a soil table."""
-        return not self.numeric and bool(re.search("file|table", f"{self.key}{self.values}", re.IGNORECASE))
+        """Whether some value may be the name of a survey, a section or a soil table."""
+        return not self.numeric and bool(
+            re.search("file|table|section", f"{self.key}{self.values}", re.IGNORECASE)
+        )
 
     @property
     def claims(self) -> set[Place]:
         """The places that it sets or clears."""
-        return {
-            (*place[:-1], last) for place in self.places for last in (place[-1], _rival(place)) if last != ""
-        }
+        keys = ((place, last) for place in self.places for last in (place[-1], self._rival(place)))
+        return {(*place[:-1], last) for place, last in keys if last != ""}
 
     def apply(self, case: Mapping[str, Any], value: Any) -> dict[str, Any]:
         """The case's tables with this value in them. The original is left as it is."""
         for place in self.places:
-            case = _with(case, place, value, _rival(place))
+            case = _with(case, place, value, self._rival(place))
         return dict(case)
+
+    def _rival(self, place: Place) -> str:
+        if len(place) > 1 and place[-2] in _FILE_RIVALS:
+            return _FILE_RIVALS[str(place[-2])] if place[-1] == "file" else ""
+        if place[1:2] == ("layer",) and place[-1] == "thickness":
+            return "bottom"
+        return "" if self.measure or "surface" in place else _RIVALS.get(str(place[-1]), "")
 
 
 def cell(value: Any) -> Any:
@@ -159,8 +172,13 @@ def _leaf(place: Place) -> str:
     return next(step for step in reversed(place) if isinstance(step, str) and step != "rms")
 
 
-def _rival(place: Place) -> str:
-    return (_SURFACE_RIVALS if "surface" in place else _RIVALS).get(str(place[-1]), "")
+def _field_measure(case: Mapping[str, Any], place: Place) -> str:
+    if len(place) != 2 or place[0] != "ground" or "kind" not in case["ground"]:
+        return ""
+    for name, field in get_ground(case["ground"]["kind"]).model_fields.items():
+        if (field.alias or name).lower() == str(place[1]).lower():
+            return next(measured_kinds(field.annotation, *field.metadata), "number")
+    return ""
 
 
 def _with(node: Any, place: Place, value: Any, rival: str) -> Any:
@@ -173,19 +191,20 @@ def _with(node: Any, place: Place, value: Any, rival: str) -> Any:
     return {**kept, step: _with(node.get(step, {}), place[1:], value, rival)}
 
 
-def _in_si(value: Any, leaf: str, where: str) -> Any:
+def _in_si(value: Any, leaf: str, measure: str, where: str) -> Any:
     value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
     if isinstance(value, list | dict | bool) or leaf in _WORDS:
         return value
-    # A user's own kind of surface may take words under any key.
-    if isinstance(value, str) and leaf not in (*_KINDS, *_LENGTHS) and not split_quantity(value):
+    # A user's own kind of surface or ground may take words under any key.
+    known = measure != "number" if measure else leaf in (*_KINDS, *_LENGTHS)
+    if isinstance(value, str) and not known and not split_quantity(value):
         return value
-    number = parse_quantity(value, _KINDS.get(leaf, "length"), where)
+    number = parse_quantity(value, measure or _KINDS.get(leaf, "length"), where)
     return value if isinstance(value, int) else number
 
 
-def _range(span: _Range, leaf: str, draws: RealArray | None, where: str) -> tuple[float, ...]:
-    start, end = (parse_quantity(value, _KINDS.get(leaf, "length"), where) for value in (span.start, span.to))
+def _range(span: _Range, kind: str, draws: RealArray | None, where: str) -> tuple[float, ...]:
+    start, end = (parse_quantity(value, kind, where) for value in (span.start, span.to))
     positive = start > 0 and end > 0
     if span.scale == "log" and not positive:
         raise InputError(f"{where}: a log scale needs from and to above zero")

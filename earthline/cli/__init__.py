@@ -26,6 +26,7 @@ COMMANDS = {
     "methods": "List the methods and their ranges.",
     "study": "Run a parameter study.",
     "convergence": "Show a method's error against its cost.",
+    "resistivity": "Find the equivalent uniform resistivity.",
     "modes": "Give propagation modes and passivity.",
     "transient": "Send a surge along a line.",
     "field": "Give H, B and E around a line.",
@@ -35,7 +36,7 @@ COMMANDS = {
     "import": "Make a case from OpenDSS scripts.",
     "export": "Write a line for another tool.",
     "schema": "Print the case file's JSON Schema.",
-    "conform": "Check your own method or surface kind.",
+    "conform": "Check your own method, surface or ground.",
 }
 _ASCII = {"Ω": "ohm", "µ": "u", "μ": "u", "·": "*", "×": "x", "−": "-", "–": "-", "°": " deg"}
 _BAD_INPUT = 2
@@ -130,7 +131,7 @@ def _show_version(wanted: bool) -> None:
 def _options(
     plugin: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Run a Python file that registers methods or surface kinds."),
+        typer.Option(metavar="FILE", help="Run a Python file that registers methods, surfaces or grounds."),
     ] = None,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")

@@ -18,15 +18,25 @@ _SOIL = {"resistivity": 100}
 _LAYERS = {"layer": [{"resistivity": 1000, "thickness": 5}, {"resistivity": 1}]}
 _HILL = {"resistivity": 1, "surface": {"kind": "parabola", "width": 10, "height": 20}}
 _PIPE = {"resistivity": 100, "body": [{"resistivity": 1e-4, "x": 0, "y": -4, "radius": 2}]}
+_GEOLOGY: dict[str, _Keys] = {
+    "dipping bed": {"kind": "dipping", "resistivity": 1000, "bed_resistivity": 1, "depth": 5, "dip": 20},
+    "coast": {"kind": "coast", "resistivity": 1000, "x": 10, "depth": 20},
+    "open trench": {"kind": "trench", "resistivity": 1, "width": 60, "depth": 20},
+    "steel pipe": {
+        **_SOIL,
+        "body": [
+            {"resistivity": 2e-7, "permeability": 200, "x": 0, "y": -2, "radius": 0.5, "inner_radius": 0.49}
+        ],
+    },
+    "section": {"section": {"cells": [[-10, 5, 1000], [10, 5, 1], [-10, 15, 1000], [10, 15, 1]]}},
+}
 _COATING: _Keys = {"insulation": {"thickness": 0.02, "permittivity": 4}}
 
 
-def probe_cases(frequencies: Sequence[float | str]) -> list[Case]:
+def probe_cases(frequencies: Sequence[float | str], any_ground: bool = False) -> list[Case]:
     """Each feature with metal wires and with datasheet wires, since a method may take only one kind."""
-    return [
-        Case.from_dict({"frequencies": list(frequencies), **keys}, name=name)
-        for name, keys in (*_metal_features(), *(pair for kind in _KINDS for pair in _features(kind)))
-    ]
+    features = (*_metal_features(), *(pair for kind in _KINDS for pair in _features(kind, any_ground)))
+    return [Case.from_dict({"frequencies": list(frequencies), **keys}, name=name) for name, keys in features]
 
 
 def in_formulations(cases: Sequence[Case], own: Sequence[str], only: str | None) -> Iterator[Case]:
@@ -40,7 +50,7 @@ def in_formulations(cases: Sequence[Case], own: Sequence[str], only: str | None)
             yield replace(case.with_formulation(name), name=f"{case.name} in {name}") if name else case
 
 
-def _features(kind: str) -> list[tuple[str, _Keys]]:
+def _features(kind: str, any_ground: bool) -> list[tuple[str, _Keys]]:
     def wire(name: str = "a", x: float = 0, y: float = 10, **more: Any) -> _Keys:
         return {"name": name, "x": x, "y": y, **_KINDS[kind], **more}
 
@@ -54,6 +64,8 @@ def _features(kind: str) -> list[tuple[str, _Keys]]:
         "insulation": {"conductor": [wire(**_COATING)], "ground": _SOIL},
         "buried": {"conductor": [wire(y=-1, **_COATING)], "ground": _SOIL},
     }
+    if any_ground:
+        features |= {name: {"conductor": [wire()], "ground": ground} for name, ground in _GEOLOGY.items()}
     return [(f"{name} ({kind})", keys) for name, keys in features.items()]
 
 

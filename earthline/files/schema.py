@@ -6,28 +6,31 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from ..model.ground_kinds import get_ground, ground_kinds
 from ..model.soil_laws import LAW_NAMES
 from ..model.surface import Flat, Profile
 from ..model.surface_kinds import get_surface, surface_kinds
 from ..parsing.ground import Measurements
-from ..parsing.keys import Table
-from ..parsing.spec import (
+from ..parsing.ground_spec import (
     BodySpec,
-    CaseSpec,
-    ConductorSpec,
     GroundSpec,
     LayerSpec,
     ProfileSpec,
+    SectionFileSpec,
+    SectionSpec,
     SoilFileSpec,
     SurveySpec,
-    Sweep,
 )
+from ..parsing.keys import Table
+from ..parsing.kinds import BESIDE
+from ..parsing.spec import CaseSpec, ConductorSpec, Sweep
+from ..units import quantity_schema
 
 Schema = dict[str, Any]
 
 
 def case_schema() -> Schema:
-    """The schema of a case file with lower-case keys, including every surface kind that is registered.
+    """The schema of a case file with lower-case keys, with every kind of surface and of ground.
 
     It knows keys, types and which keys exclude each other. Units and geometry are checked on loading.
     """
@@ -58,7 +61,22 @@ def case_schema() -> Schema:
         "thickness": ["width"],
     }
     surfaces = [_surface(kind, definitions) for kind in (Flat.kind, *surface_kinds())]
-    definitions[GroundSpec.__name__]["properties"]["surface"] = {"anyOf": surfaces}
+    ground, bottom = definitions[GroundSpec.__name__], definitions[LayerSpec.__name__]["properties"]["bottom"]
+    ground["properties"]["surface"] = {"anyOf": surfaces}
+    bottom["anyOf"] = [quantity_schema("length").json_schema, *surfaces]
+    ground["properties"]["section"] = {"anyOf": [{"type": "string"}, ground["properties"]["section"]]}
+    definitions[SectionSpec.__name__] |= _one_of("file", "cells") | {
+        "dependentRequired": {key: ["file"] for key in SectionFileSpec.model_fields}
+    }
+    # Unlike a choice among all, a condition leaves an editor one ground to find fault with.
+    schema["properties"]["ground"] = {
+        "if": {"required": ["kind"]},
+        "then": {
+            "properties": {"kind": {"enum": ground_kinds()}},
+            "allOf": [_ground_kind(kind, definitions) for kind in ground_kinds()],
+        },
+        "else": schema["properties"]["ground"],
+    }
     header = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "Earthline case"}
     return header | schema | _one_of("ground", "reference") | {"$defs": definitions}
 
@@ -84,6 +102,14 @@ def _surface(kind: str, definitions: Schema) -> Schema:
         schema["dependentRequired"] = {key: ["file"] for key in SurveySpec.model_fields}
         schema |= {"required": ["kind"], **_one_of("points", "file")}
     return schema
+
+
+def _ground_kind(kind: str, definitions: Schema) -> Schema:
+    named = {"kind": {"const": kind}}
+    schema = _schema_of(get_ground(kind), definitions)
+    beside = {key: definitions[GroundSpec.__name__]["properties"][key] for key in BESIDE}
+    schema["properties"] = named | schema["properties"] | beside
+    return {"if": {"properties": named}, "then": schema}
 
 
 def _one_of(*keys: str) -> Schema:

@@ -294,6 +294,11 @@ def _error_warnings(fields: Fields) -> Iterator[str]:
 def _sag_warnings(case: Case, line: SaggingLine | None) -> Iterator[str]:
     if line is None and any(conductor.sag for conductor in case.conductors):
         yield "the conductors hang at their mean height; for the stronger field at midspan, give `along`"
+    if line is not None and line.sheltered and loading.has_voltages(case):
+        yield (
+            f"the sag of {line.sheltered[0]!r}, beneath the surface, is left out of E and of E_error: its E "
+            "is that of a straight wire at the local height"
+        )
     if line is not None and line.uneven and loading.has_voltages(case):
         yield (
             "the sag's effect on E, about 10 % under a tower, is found as if the ground were flat; "

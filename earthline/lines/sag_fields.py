@@ -67,7 +67,12 @@ class SaggingLine:
         self._spans = [span(wire.tower_y, wire.sag, self.length, curve) for wire in wires]
         self._x, self._reach = np.array([(wire.x, wire.reach) for wire in wires]).T
         self._floor = self._ground_level(self._x)
-        self._exposed = np.flatnonzero([not wire.buried and wire.inside is None for wire in wires])
+        in_air = np.array([not wire.buried and wire.inside is None for wire in wires])
+        hollow = case.ground is not None and any(body.is_air or body.bore for body in case.ground.bodies)
+        sunken = in_air & hollow & (np.array([w.y - _equivalent_radius(w) for w in wires]) <= self._floor)
+        self.sheltered = [wire.name for wire, low in zip(wires, sunken, strict=True) if low and wire.sag]
+        """The sagging wires in a tunnel or a trench. The surface gives them no image, so E is the slice's."""
+        self._exposed = np.flatnonzero(in_air & ~sunken)
         self._radius = np.array([_equivalent_radius(wires[k]) for k in self._exposed])
         self._is_row = np.array([wire.name != case.reference for wire in wires])
 
@@ -75,7 +80,9 @@ class SaggingLine:
     def uneven(self) -> bool:
         """Whether the images are rough, since each wire and point has a plane at its own ground level."""
         ground = self.case.ground
-        return ground is not None and (ground.flat_level is None or bool(ground.bodies))
+        if ground is None:
+            return False
+        return ground.flat_level is None or bool(ground.bodies) or not ground.level_layers
 
     def extra_capacitance(self) -> RealArray:
         """The span's mean C less that of straight wires at the mean height, in F/m, as [row, row]."""

@@ -4,10 +4,11 @@ These are the parts of a `Case`, which a method reads. A case is made by `load` 
 """
 
 from .conductor import Conductor, Datasheet, Insulation, Metal, Polygon, Round
-from .ground import Body, Ground, Layer
-from .soil import Soil
+from .ground import Body, Ground, Layer, ResistivitySection
+from .soil import Air, Soil
 
 __all__ = [
+    "Air",
     "Body",
     "Conductor",
     "Datasheet",
@@ -16,6 +17,7 @@ __all__ = [
     "Layer",
     "Metal",
     "Polygon",
+    "ResistivitySection",
     "Round",
     "Soil",
 ]

@@ -8,10 +8,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..arrays import Array, ComplexArray, Mask, RealArray
+from ..arrays import Array, ComplexArray, RealArray
 from .conductor import Conductor, Polygon, Round
-from .ground import Body, Ground
-from .snapping import as_pairs, as_points, snap
+from .ground import Body
 
 Box = tuple[float, float, float, float]
 """Left, bottom, right, top."""
@@ -19,8 +18,8 @@ Box = tuple[float, float, float, float]
 _CIRCLE_POINTS = 2048
 _TOUCHING = 2e-5
 """Jackets this near each other, over their size, touch as far as a mesh can tell."""
-RESOLUTION = 1e-9
-"""Lines of the ground that come closer than this, over the extent of its features, are made to meet."""
+EVERYWHERE: Box = (-1e10, -1e10, 1e10, 1e10)
+"""Beyond any position that a case can hold."""
 
 
 def circle(centre: complex, radius: float) -> shapely.Polygon:
@@ -30,11 +29,18 @@ def circle(centre: complex, radius: float) -> shapely.Polygon:
     return shapely.Polygon(np.column_stack([rim.real, rim.imag]))
 
 
-def outline(part: Conductor | Body) -> shapely.Polygon:
-    """The outer rim of a conductor's metal or of a body, with any bore filled."""
+def outline(part: Conductor | Body, box: Box = EVERYWHERE) -> shapely.Polygon:
+    """The outer rim of a conductor's metal or of a body, with any bore filled. Infinity is at the `box`."""
     if isinstance(part.shape, Round):
         return circle(part.centre, part.shape.radius)
-    return shapely.Polygon(np.array(part.shape.points) + np.array([part.x, part.y]))
+    points = np.array(part.shape.points) + np.array([part.x, part.y])
+    return shapely.Polygon(np.where(np.isinf(points), np.clip(points, box[:2], box[2:]), points))
+
+
+def box_around(points: ComplexArray, margin: float) -> Box:
+    """The points' bounding box, widened on each side."""
+    x, y = points.real, points.imag
+    return float(x.min() - margin), float(y.min() - margin), float(x.max() + margin), float(y.max() + margin)
 
 
 def metal(conductor: Conductor) -> shapely.Polygon:
@@ -87,59 +93,3 @@ def moments(shapes: BaseGeometry | Array, centre: complex) -> RealArray:
         (y * y + y * v + v * v) / 12,
     ]
     return np.asarray(np.array(terms) @ (x * v - u * y))
-
-
-def ground_regions(ground: Ground, box: Box) -> list[BaseGeometry]:
-    """The part of the box that each of `ground.soils` fills; some may be empty. Neighbours share points.
-
-    The box must hold the bodies and any surface that is not level. No holes are cut for buried conductors.
-    """
-    return Arrangement(ground, box).regions
-
-
-class Arrangement:
-    """All boundaries of the ground within a box, as one planar graph whose faces each have one material.
-
-    `regions` are those of `ground_regions`, less the `holes`; `holes` are those shapes as the graph has them.
-    `moved` is how far, in metres, a boundary was moved to meet another.
-    """
-
-    def __init__(self, ground: Ground, box: Box, holes: Sequence[shapely.Polygon] = ()) -> None:
-        left, bottom, right, top = box
-        skyline = ground.skyline @ np.array([1, 1j]) if ground.flat_level is None else np.empty(0)
-        ends = ground.skyline[[0, -1], 1].tolist()
-        rims = [as_points(shape.exterior) for shape in (*map(outline, ground.bodies), *holes)]
-        levels = np.array(ground.interfaces)
-        within = levels[(levels > bottom) & (levels < top)].tolist()
-        lines = [
-            np.concatenate([[complex(left, ends[0])], skyline, [complex(right, ends[1])]]),
-            *(np.array([complex(left, y), complex(right, y)]) for y in within),
-            *rims,
-        ]
-        features = np.concatenate([skyline, *rims])
-        extent = max(*map(abs, ends), *np.abs(features - features[:1].real), *map(abs, within[:1]))
-        # A circle's own points must stay apart.
-        finest = min((np.abs(np.diff(rim)).mean() / 10 for rim in rims), default=np.inf)
-        lines, self.moved = snap(lines, [*within, *ends], min(RESOLUTION * extent, finest))
-
-        sides = (sorted({bottom, *(line[end].imag for line in lines[: 1 + len(within)])}) for end in (0, -1))
-        frame = np.concatenate([left + 1j * np.array(next(sides)[::-1]), right + 1j * np.array(next(sides))])
-        graph = shapely.union_all([shapely.linestrings(as_pairs(line)) for line in (*lines, frame)])
-        faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(graph)))
-        x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
-
-        def encloses(ring: ComplexArray) -> Mask:
-            closed = np.append(ring, ring[[0, 0, 0]])
-            return np.asarray(shapely.contains_xy(shapely.Polygon(as_pairs(closed)), x, y))
-
-        levels[(levels > bottom) & (levels < top)] = [line[0].imag for line in lines[1 : 1 + len(within)]]
-        earth = np.append(lines[0], [complex(right, bottom), complex(left, bottom)])
-        owners = np.where(encloses(earth), (y[:, None] < levels).sum(axis=1), -1)
-        for index, rim in enumerate(lines[1 + len(within) :], start=len(ground.layers)):
-            owners[encloses(rim)] = index
-        count = len(ground.soils)
-        shapes = [
-            shapely.union_all([shapely.Polygon(), *faces[owners == k]]) for k in range(count + len(holes))
-        ]
-        self.regions: list[BaseGeometry] = shapes[:count]
-        self.holes: list[BaseGeometry] = shapes[count:]

@@ -6,7 +6,7 @@ Points that add nothing to an outline (repeated or collinear to round-off) are l
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -16,23 +16,13 @@ from ..arrays import ComplexArray, RealArray
 from ..constants import MU0
 from .conductor import Conductor, Polygon
 from .geometry import outline
-from .ground import Body, Ground
+from .ground import Body, Ground, Layer
 from .snapping import as_pairs, as_points
-from .surface import Profile
+from .surface import Profile, Surface, polyline
 
 _Part = TypeVar("_Part", Conductor, Body)
 _STRAIGHT = 1e-8
 """A point this near its neighbours' chord, over the outline's thickness or clearance, is left out."""
-
-
-@dataclass(frozen=True)
-class _ShiftedGround(Ground):
-    datum: float = 0.0
-    """The y from which the layers are measured."""
-
-    @property
-    def interfaces(self) -> tuple[float, ...]:
-        return tuple(y + self.datum for y in super().interfaces)
 
 
 class LocalFrame:
@@ -49,24 +39,21 @@ class LocalFrame:
         self._true_ground = ground
         self.clearance = self._span = float(np.abs(centres - self.origin).max())
         if ground:
-            skyline = _balanced(ground) - self.origin
-            places = centres - self.origin
-            reach = 2 * float(np.abs(np.append(skyline, places)).max()) + self.conductors[0].reach
-            ends = [complex(-reach, skyline[0].imag), complex(reach, skyline[-1].imag)]
-            line = shapely.linestrings(as_pairs(np.concatenate([ends[:1], skyline, ends[1:]])))
-            self.clearance = float(shapely.distance(line, shapely.multipoints(as_pairs(places))))
+            self._reach = float(np.abs(centres - self.origin).max()) + self.conductors[0].reach
+            line = self._line(ground.surface)
+            places = shapely.multipoints(as_pairs(centres - self.origin))
             # A conductor within a body may lie right on the level of the surface.
-            self.clearance = max(self.clearance, min(part.reach for part in self.conductors))
-            if ground.flat_level is None:
-                skyline = as_points(
-                    shapely.simplify(line, self._tolerance(self.clearance), preserve_topology=False)
-                )[1:-1]
-            if ground.flat_level is not None or len(skyline) < 2:
-                skyline = np.array([1j * ends[0].imag])
-            surface = Profile.model_construct(points=tuple(map(tuple, as_pairs(skyline).tolist())))
-            bodies = tuple(self._shifted(body) for body in ground.bodies)
-            self.ground = _ShiftedGround(
-                ground.layers, surface, bodies, ground.formulation, -self.origin.imag
+            least = min(part.reach for part in self.conductors)
+            self.clearance = max(float(shapely.distance(line, places)), least)
+            section = ground.section and replace(
+                ground.section, edges=tuple(x - self.origin.real for x in ground.section.edges)
+            )
+            self.ground = Ground(
+                (*map(self._shifted_layer, ground.layers, ground.boundaries), ground.layers[-1]),
+                self._profile(line),
+                tuple(self._shifted_body(body) for body in ground.bodies),
+                ground.formulation,
+                section,
             )
 
     def local_points(self, points: ComplexArray) -> ComplexArray:
@@ -82,7 +69,7 @@ class LocalFrame:
     def corner_turns(self, points: ComplexArray) -> RealArray:
         """The turn, in radians, of the corner of a conductor or of the ground that each point lies on."""
         parts: list[Conductor | Body] = [*self.conductors, *(self.ground.bodies if self.ground else ())]
-        rings = [part.centre + _corners(part) for part in parts if isinstance(part.shape, Polygon)]
+        rings = [as_points(outline(part))[:-1] for part in parts if isinstance(part.shape, Polygon)]
         lines = [np.concatenate([ring[-1:], ring, ring[:1]]) for ring in rings]
         if self.ground:
             skyline = self.ground.skyline @ np.array([1, 1j])
@@ -109,15 +96,41 @@ class LocalFrame:
         error = np.full(len(s), 1 / self.clearance)
         if not self.ground.perfect:
             rates = np.abs([s * MU0 * soil.admittivity(s) for soil in self.ground.soils])
-            layers, bodies = np.split(rates, [len(self.ground.layers)])
+            first, count = len(self.ground.layers), len(self.ground.bodies)
+            finite = np.isin(np.arange(len(rates)) - first, range(count)) & ~self.ground.boundless
+            layers = rates[~finite]
             error += layers.max(axis=0) * (self._span + self.clearance + layers.min(axis=0) ** -0.5)
             # In a body that is thicker than its skin, the sliver is only a part of the whole.
-            for rate, shape in zip(bodies, map(outline, self.ground.bodies), strict=True):
+            for index in np.flatnonzero(finite):
+                rate, shape = rates[index], outline(self.ground.bodies[index - first])
                 error += shape.length * rate / (1 + rate * shape.area)
         return np.asarray(moved * error)
 
     def _tolerance(self, size: float) -> float:
         return max(_STRAIGHT * size, 2 * float(np.spacing(abs(self.origin))))
+
+    def _line(self, surface: Surface) -> shapely.LineString:
+        """A surface in this frame, with level ends that run past the conductors."""
+        points = _balanced(surface) - self.origin
+        reach = 2 * max(float(np.abs(points).max()), self._reach)
+        ends = [complex(-reach, points[0].imag), complex(reach, points[-1].imag)]
+        return shapely.linestrings(as_pairs(np.concatenate([ends[:1], points, ends[1:]])))
+
+    def _profile(self, line: shapely.LineString) -> Profile:
+        points = as_points(shapely.simplify(line, self._tolerance(self.clearance), preserve_topology=False))
+        points = points[1:-1] if len(points) > 3 else np.array([1j * points[0].imag])
+        return Profile.model_construct(points=tuple(map(tuple, as_pairs(points).tolist())))
+
+    def _shifted_layer(self, layer: Layer, boundary: RealArray) -> Layer:
+        if isinstance(layer.bottom, Surface):
+            return replace(layer, bottom=self._profile(self._line(layer.bottom)))
+        return layer if layer.follow else Layer(layer.soil, bottom=float(boundary[0, 1]) - self.origin.imag)
+
+    def _shifted_body(self, body: Body) -> Body:
+        if not body.boundless:
+            return self._shifted(body)
+        points = body.corners - np.array([self.origin.real, self.origin.imag])
+        return Body(body.soil, Polygon(tuple(map(tuple, points.tolist()))))
 
     def _shifted(self, part: _Part) -> _Part:
         corners = _corners(part)
@@ -144,13 +157,13 @@ def bounding_middle(points: ComplexArray) -> complex:
     return complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
 
 
-def _balanced(ground: Ground) -> ComplexArray:
-    """The skyline, with the chords of a curve moved so that they lie as much above it as below."""
-    x, y = ground.skyline.T
+def _balanced(surface: Surface) -> ComplexArray:
+    """Its polyline, with the chords of a curve moved so that they lie as much above it as below."""
+    x, y = polyline(surface).T
     widths = np.diff(x)
     # A chord cuts off two thirds of its sag times its width.
-    areas = 2 / 3 * widths * (ground.level(x[:-1] + widths / 2) - (y[:-1] + y[1:]) / 2)
-    inner = np.flatnonzero(~np.isin(x[1:-1], np.array(ground.surface.corners(), dtype=float)[:, 0]))
+    areas = 2 / 3 * widths * (surface.level(x[:-1] + widths / 2) - (y[:-1] + y[1:]) / 2)
+    inner = np.flatnonzero(~np.isin(x[1:-1], np.array(surface.corners(), dtype=float)[:, 0]))
     heights = y.copy()
     heights[inner + 1] += (areas[inner] + areas[inner + 1]) / (widths[inner] + widths[inner + 1])
     return np.asarray(x + 1j * heights)

@@ -27,22 +27,20 @@ def as_points(shape: shapely.Geometry) -> ComplexArray:
 
 
 def snap(
-    lines: Sequence[ComplexArray], levels: Sequence[float], tolerance: float
+    lines: Sequence[ComplexArray], levels: Sequence[float], tolerance: float, uprights: Sequence[float] = ()
 ) -> tuple[list[ComplexArray], float]:
     """The lines with a point at every crossing, and the farthest that any was moved.
 
-    A point near one of the heights `levels` moves onto it, so that a level line stays level.
+    A point near one of the heights `levels` moves onto it, so that a level line stays level. So does one
+    near any x of `uprights`.
     """
-    kept: list[float] = []
-    for level in levels:
-        if all(abs(level - other) > tolerance for other in kept):
-            kept.append(level)
     lines, moved = list(lines), 0.0
     for _ in range(_MOST_ROUNDS):
         given = np.unique(np.concatenate(lines))
         noded = shapely.union_all([shapely.linestrings(as_pairs(line)) for line in lines if len(line) > 1])
         points = np.append(given, np.setdiff1d(as_points(noded), given))
-        targets = _merged(_levelled(points, np.array(kept), tolerance), tolerance)
+        aligned = _aligned(points.real, uprights, tolerance) + 1j * _aligned(points.imag, levels, tolerance)
+        targets = _merged(aligned, tolerance)
         shifted = [_without_repeats(targets[np.searchsorted(given, line)]) for line in lines]
         tree = shapely.STRtree(shapely.points(as_pairs(nodes := np.unique(targets))))
         threaded = [_threaded(line, nodes, tree, tolerance) for line in shifted]
@@ -53,11 +51,16 @@ def snap(
     return lines, moved
 
 
-def _levelled(points: ComplexArray, levels: RealArray, tolerance: float) -> ComplexArray:
-    heights = points.imag.copy()
-    for level in levels[::-1]:
-        heights[np.abs(points.imag - level) <= tolerance] = level
-    return np.asarray(points.real + 1j * heights)
+def _aligned(values: RealArray, marks: Sequence[float], tolerance: float) -> RealArray:
+    """Each value, or the first mark close by. A mark that is close to an earlier one is passed over."""
+    kept: list[float] = []
+    for mark in dict.fromkeys(marks):
+        if all(abs(mark - other) > tolerance for other in kept):
+            kept.append(mark)
+    aligned = values.copy()
+    for mark in kept[::-1]:
+        aligned[np.abs(values - mark) <= tolerance] = mark
+    return aligned
 
 
 def _merged(points: ComplexArray, tolerance: float) -> ComplexArray:

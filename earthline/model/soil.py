@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -26,22 +27,24 @@ class SoilLaw(ABC):
 
 @dataclass(frozen=True)
 class Soil:
-    """A non-magnetic material of the ground.
+    """A material of the ground.
 
     Attributes:
         conductivity: In S/m; with a law, its low-frequency value. It is infinite for a perfect ground.
         permittivity: Relative. With None, the default, the soil carries no displacement current.
         law: How the soil depends on frequency; None (it does not) by default.
+        permeability: Relative; 1 by default. Only a round body that merely conducts has another.
     """
 
     conductivity: float
     permittivity: float | None = None
     law: SoilLaw | None = None
+    permeability: float = 1.0
 
     @property
     def resistivity(self) -> float:
         """In Ω·m."""
-        return 1 / self.conductivity
+        return 1 / self.conductivity if self.conductivity else math.inf
 
     @property
     def dispersive(self) -> bool:
@@ -63,3 +66,20 @@ class Soil:
     def complex_permittivity(self, s: ComplexArray) -> ComplexArray:
         """n² = εr + σ/sε0 for `s[frequency]` in rad/s. A soil that only conducts has the εr of air."""
         return np.asarray(1 + self.excess_admittivity(s) / (np.asarray(s) * EPS0))
+
+
+@dataclass(frozen=True)
+class Air(Soil):
+    """What fills a tunnel, a trench or a duct. As a coating does, it has its εr for charges alone."""
+
+    conductivity: float = 0.0
+
+    @property
+    def dispersive(self) -> bool:
+        return False
+
+    def admittivity(self, s: ComplexArray) -> ComplexArray:
+        return np.zeros(np.shape(s), dtype=complex)
+
+    def complex_permittivity(self, s: ComplexArray) -> ComplexArray:
+        return np.full(np.shape(s), self.permittivity or 1.0, dtype=complex)

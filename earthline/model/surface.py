@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -12,6 +13,9 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from ..arrays import RealArray
 from ..units import Length, PositiveLength
+
+# How far the polyline of a curved surface may stray from it, over the length of the curved stretch.
+_CURVE_TOLERANCE = 2e-7
 
 
 class Surface(BaseModel):
@@ -120,3 +124,29 @@ def check_corners(corners: Sequence[tuple[float, float]]) -> None:
             f"the profile doubles back at the point ({x:g}, {y:g}); x must run one way, "
             "so put the points in order, and keep only one profile"
         )
+
+
+def polyline(surface: Surface) -> RealArray:
+    """The surface as [point, axis] in m, from left to right, dense where it is curved."""
+    corners = np.array(surface.corners(), dtype=float)
+    stretches = [corners[:1]]
+    curved = type(surface).level is not Surface.level
+    for start, end in itertools.pairwise(corners):
+        if curved and end[0] > start[0]:
+            stretches.append(_between(surface, start, end))
+        if (start != end).any():
+            stretches.append(end[None])
+    return np.concatenate(stretches)
+
+
+def _between(surface: Surface, start: RealArray, end: RealArray) -> RealArray:
+    """Points on the surface strictly between two corners, enough to follow it closely."""
+    x = np.linspace(start[0], end[0], 8193)[1:-1]
+    y = np.asarray(surface.level(x), dtype=float)
+    heights = np.concatenate([start[1:], y, end[1:]])
+    size = max(end[0] - start[0], float(np.ptp(heights)))
+    if np.abs(heights - np.linspace(start[1], end[1], len(heights))).max() <= 1e-12 * size:
+        return np.empty((0, 2))
+    sag = np.abs(np.diff(heights, 2)).max() / 8
+    stride = 2 ** int(np.clip(np.log2(_CURVE_TOLERANCE * size / sag) / 2, 0, 5))
+    return np.column_stack([x, y])[stride - 1 :: stride]

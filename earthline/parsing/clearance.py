@@ -12,13 +12,12 @@ from shapely.geometry.base import BaseGeometry
 
 from ..errors import InputError
 from ..model.conductor import Conductor, Round
-from ..model.geometry import outline
+from ..model.geometry import EVERYWHERE, Box, box_around, outline
 from ..model.ground import Body, Ground
+from .boundless_bodies import check_flanks
 
 # Bodies that overlap by less than this, over their size, only touch: a shared bank is typed to few digits.
 _TOUCH = 1e-6
-# Beyond any position that a case can hold.
-_FAR = 1e10
 
 
 @dataclass(frozen=True)
@@ -29,11 +28,11 @@ class _Padded:
     pad: float
 
     @classmethod
-    def of(cls, part: Conductor | Body) -> _Padded:
+    def of(cls, part: Conductor | Body, box: Box = EVERYWHERE) -> _Padded:
         coating = part.coating if isinstance(part, Conductor) else 0.0
         if isinstance(part.shape, Round):
             return cls(shapely.Point(part.x, part.y), part.shape.radius + coating)
-        return cls(outline(part), coating)
+        return cls(outline(part, box), coating)
 
     def gap(self, other: _Padded) -> float:
         return float(self.core.distance(other.core)) - self.pad - other.pad
@@ -59,26 +58,43 @@ class Terrain:
     def __init__(self, ground: Ground) -> None:
         self._ground = ground
         self._bodies = [_Padded.of(body) for body in ground.bodies]
-        skyline = ground.skyline
-        ends = [[-_FAR, skyline[0, 1]]], [[_FAR, skyline[-1, 1]]]
-        self._surface = shapely.LineString(np.concatenate([ends[0], skyline, ends[1]]))
-        self._sizes = [math.sqrt(outline(body).area) for body in ground.bodies]
+        left, bottom, right, _ = EVERYWHERE
+        skyline = np.array([[left, ground.skyline[0, 1]], *ground.skyline, [right, ground.skyline[-1, 1]]])
+        self._surface = self._walls = shapely.LineString(skyline)
         self._check_bodies()
+        check_flanks(ground)
+        self._earth: BaseGeometry | None = None
+        if hollows := [outline(body) for body in ground.bodies if body.is_air]:
+            earth = shapely.Polygon([*skyline, [right, bottom], [left, bottom]]).buffer(0)
+            self._earth = earth - shapely.union_all(hollows)
+            self._walls = self._earth.boundary
 
     def clearance(self, conductor: Conductor) -> tuple[float, bool, str]:
         """The gap to the nearest boundary, whether the conductor is within the ground, and that boundary."""
         shape = _Padded.of(conductor)
-        gaps = [(self._surface_gap(shape), "the ground surface")]
-        for number, body in enumerate(self._bodies, 1):
-            boundary = f"the edge of ground.body {number}"
-            if (depth := shape.depth_in(body)) > 0:
-                return depth, True, boundary
-            gaps.append((shape.gap(body), boundary))
-        gap, boundary = min(gaps)
-        return gap, self._is_below(shape), boundary
-
-    def _surface_gap(self, shape: _Padded) -> float:
-        return float(self._surface.distance(shape.core)) - shape.pad
+        wall, obstacle = float(self._walls.distance(shape.core)) - shape.pad, "the ground surface"
+        gaps = []
+        for number, (body, padded) in enumerate(zip(self._ground.bodies, self._bodies, strict=True), 1):
+            boundary, depth = f"the edge of ground.body {number}", shape.depth_in(padded)
+            if body.is_air and (body.soil.permittivity or 1) == 1:
+                # Its edge is an obstacle only where soil lies beyond.
+                if shape.gap(padded) <= max(wall, 0) + _TOUCH * conductor.reach:
+                    obstacle = boundary
+            elif depth <= 0:
+                gaps.append((shape.gap(padded), boundary))
+            elif body.bore:
+                bore, boundary = _Padded(padded.core, body.bore), f"the wall of ground.body {number}"
+                if shape.gap(bore) <= 0 or body.soil.permeability != 1:
+                    return shape.depth_in(bore), False, boundary
+                return min(depth, shape.gap(bore)), True, boundary
+            elif body.soil.permeability != 1:
+                return -depth, True, f"the magnetic metal of ground.body {number}"
+            else:
+                return depth, not body.is_air, boundary
+        gap, boundary = min([(wall, obstacle), *gaps])
+        if self._earth is None:
+            return gap, self._is_below(shape), boundary
+        return gap, bool(shapely.contains_xy(self._earth, *shapely.get_coordinates(shape.core)[0])), boundary
 
     def _is_below(self, shape: _Padded) -> bool:
         """For a shape that does not meet the surface, any one point of it tells."""
@@ -86,14 +102,23 @@ class Terrain:
         return bool(y < self._ground.level(np.array([x]))[0])
 
     def _check_bodies(self) -> None:
+        bodies = self._ground.bodies
+        if not bodies:
+            return
+        # Within this box an overlap of infinite bodies has its true width, and a finite area.
+        marks = self._ground.landmarks()
+        box = box_around(marks, float(np.abs(marks - marks[0]).max()) + 1)
+        shapes = [_Padded.of(body, box) for body in bodies]
+        sizes = [math.sqrt(outline(body, box).area) for body in bodies]
         touching = []
-        for (i, first), (j, second) in itertools.combinations(enumerate(self._bodies), 2):
-            size = min(self._sizes[i], self._sizes[j])
+        for (i, first), (j, second) in itertools.combinations(enumerate(shapes), 2):
+            size = min(sizes[i], sizes[j])
             gap = first.gap(second)
             if gap > _TOUCH * size:
                 continue
-            shared = 0.0 if first.pad or second.pad else first.core.intersection(second.core).area
-            if gap < -_TOUCH * size or shared > _TOUCH * size**2:
+            shared = shapely.Polygon() if first.pad or second.pad else first.core & second.core
+            endless = bodies[i].boundless and bodies[j].boundless and shared.area > 1e-9 * shared.length
+            if gap < -_TOUCH * size or shared.area > _TOUCH * size**2 or endless:
                 raise InputError(
                     f"ground.body {i + 1} and ground.body {j + 1} overlap; bodies may only touch, "
                     "so move one or trim its outline"
@@ -101,12 +126,13 @@ class Terrain:
             touching.append({i, j})
         earthed = {
             index
-            for index, body in enumerate(self._bodies)
-            if self._is_below(body) or self._surface_gap(body) <= _TOUCH * self._sizes[index]
+            for index, shape in enumerate(shapes)
+            if self._is_below(shape)
+            or self._surface.distance(shape.core) - shape.pad <= _TOUCH * sizes[index]
         }
         while reached := [pair for pair in touching if len(pair & earthed) == 1]:
             earthed.update(*reached)
-        if floating := set(range(len(self._bodies))) - earthed:
+        if floating := set(range(len(bodies))) - earthed:
             raise InputError(
                 f"ground.body {min(floating) + 1} lies above the surface, but must touch the soil; "
                 "y points up, so a depth is negative"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import ComplexArray
+from ..arrays import ComplexArray, RealArray
 from ..errors import InputError
 from ..model.conductor import EARTHED, Conductor, Datasheet, Insulation, Metal, Polygon, Round
 from ..model.ground import Ground
@@ -46,8 +46,11 @@ def build_conductors(spec: ConductorSpec, phase: str, ground: Ground | None) -> 
     ]
 
 
-def simple_polygon(points: Sequence[Sequence[float]], where: str) -> Polygon:
-    """The polygon, anticlockwise and with no repeated point. One that crosses itself is refused."""
+def simple_polygon(points: Sequence[Sequence[float]], where: str, typed: RealArray | None = None) -> Polygon:
+    """The polygon, anticlockwise and with no repeated point. One that crosses itself is refused.
+
+    If the points stand in for others, a message names those that were `typed`.
+    """
     import shapely
 
     given = np.array(points, dtype=float).reshape(-1, 2)
@@ -62,7 +65,8 @@ def simple_polygon(points: Sequence[Sequence[float]], where: str) -> Polygon:
 
     def named(index: int) -> str:
         number = numbers[index % len(numbers)]
-        return f"point {number + 1} ({given[number, 0]:.10g}, {given[number, 1]:.10g})"
+        x, y = (given if typed is None else typed)[number]
+        return f"point {number + 1} ({x:.10g}, {y:.10g})"
 
     corners = given[numbers]
     hull = shapely.multipoints(corners).convex_hull

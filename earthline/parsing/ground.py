@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -13,16 +14,17 @@ from pydantic import Field
 from ..errors import InputError
 from ..model.conductor import Round
 from ..model.ground import Body, Ground, Layer
-from ..model.soil import Soil, SoilLaw
-from ..model.surface import Flat, Profile, Surface, check_corners
+from ..model.soil import Air, Soil, SoilLaw
+from ..model.surface import Flat, Profile, Surface, check_corners, polyline
 from ..model.surface_kinds import get_surface, surface_kinds
 from ..units import Frequency, Resistivity, SignedResistivity, parse_quantity
 from . import limits
+from .boundless_bodies import boundless_body
 from .conductors import simple_polygon
+from .ground_spec import BodySpec, GroundSpec, LayerSpec, ProfileSpec, SoilFileSpec, SoilSpec
 from .keys import Table, match_keys, validate
 from .profiles import build_profile
 from .remarks import Remarks
-from .spec import BodySpec, GroundSpec, LayerSpec, ProfileSpec, SoilFileSpec, SoilSpec
 from .text import find_file
 
 Source = dict[str, Any]
@@ -46,9 +48,15 @@ class Measurements(Table):
 
 def build_ground(spec: GroundSpec, source: Source, files: Files) -> Ground:
     """The ground."""
-    if spec.layer:
+    section = None
+    if spec.section:
+        from .sections import build_section
+
+        layers, section, source["section"] = build_section(spec.section, files.folder, files.remarks)
+    elif spec.layer:
+        _check_layers(spec.layer)
         layers = tuple(
-            _layer(layer, source["layer"][index], files, index + 1, last=index + 1 == len(spec.layer))
+            _layer(layer, source["layer"][index], files, f"ground.layer {index + 1}")
             for index, layer in enumerate(spec.layer)
         )
     else:
@@ -57,12 +65,11 @@ def build_ground(spec: GroundSpec, source: Source, files: Files) -> Ground:
         _body(body, source["body"][index], files, f"ground.body {index + 1}")
         for index, body in enumerate(spec.body)
     )
-    _check_perfect(Ground(layers, Flat(), bodies))
-    if spec.surface is None:
-        return Ground(layers, Flat(), bodies, spec.formulation)
-    surface, source["surface"] = _surface(spec.surface, files)
-    ground = Ground(layers, surface, bodies, spec.formulation)
-    _check_shape(ground)
+    surface: Surface = Flat()
+    if spec.surface is not None:
+        surface, source["surface"] = _surface(spec.surface, files, "ground.surface")
+    ground = Ground(layers, surface, bodies, spec.formulation, section)
+    _check_perfect(ground)
     return ground
 
 
@@ -82,20 +89,47 @@ def _check_perfect(ground: Ground) -> None:
         )
 
 
-def _layer(spec: LayerSpec, source: Source, files: Files, number: int, *, last: bool) -> Layer:
-    where = f"ground.layer {number}"
-    if last and spec.thickness:
-        raise InputError(f"{where}, thickness: the last layer goes down for ever, and so has none")
-    if not last and not spec.thickness:
-        raise InputError(f"{where}, thickness: is missing; only the last layer has none")
-    return Layer(_soil(spec, source, files, where), spec.thickness)
+def _check_layers(layers: Sequence[LayerSpec]) -> None:
+    for number, layer in enumerate(layers, 1):
+        where, given = f"ground.layer {number}", layer.thickness or layer.bottom is not None
+        if number == len(layers):
+            if given:
+                key = "thickness" if layer.thickness else "bottom"
+                raise InputError(f"{where}, {key}: the last layer goes down for ever, and so has none")
+            if layer.follow:
+                raise InputError(f"{where}, follow: the last layer has no thickness to measure; remove it")
+        elif not given:
+            raise InputError(f"{where}, thickness: is missing; only the last layer has none, or give bottom")
+        elif layer.follow and not layer.thickness:
+            raise InputError(f"{where}: follow measures a thickness, and bottom is absolute; give only one")
+        above = layers[number - 2]
+        if number > 1 and layer.thickness and not layer.follow and (above.follow or not above.thickness):
+            raise InputError(
+                f"{where}, thickness: is ambiguous beneath a layer with "
+                f"{'follow' if above.follow else 'bottom'}; add follow = true to measure it from that "
+                "layer's lower boundary, or give bottom, the absolute y of its own"
+            )
+
+
+def _layer(spec: LayerSpec, source: Source, files: Files, where: str) -> Layer:
+    bottom = spec.bottom
+    if isinstance(bottom, Mapping):
+        bottom, source["bottom"] = _surface(bottom, files, f"{where}, bottom")
+    return Layer(_soil(spec, source, files, where), spec.thickness, spec.follow, bottom)
 
 
 def _body(spec: BodySpec, source: Source, files: Files, where: str) -> Body:
-    soil = _soil(spec, source, files, where)
-    if spec.points:
+    soil = Air(permittivity=spec.permittivity) if spec.material else _soil(spec, source, files, where)
+    if not spec.points:
+        soil = replace(soil, permeability=spec.permeability or 1.0)
+        return Body(soil, Round(spec.outer_radius, spec.bore), spec.x or 0.0, spec.y or 0.0)
+    if np.isfinite(spec.points).all():
         return Body(soil, simple_polygon(spec.points, where))
-    return Body(soil, Round(spec.radius or (spec.diameter or 0.0) / 2), spec.x or 0.0, spec.y or 0.0)
+    # JSON has no infinity.
+    source["points"] = [
+        [str(value) if math.isinf(value) else value for value in pair] for pair in spec.points
+    ]
+    return boundless_body(soil, spec.points, where)
 
 
 def _soil(spec: SoilSpec, source: Source, files: Files, where: str) -> Soil:
@@ -156,38 +190,40 @@ def _measured_soil(table: object, source: Source, files: Files, where: str) -> S
     return Soil((1 / resistivities[0]).real, law=law)
 
 
-def _surface(table: Mapping[str, Any], files: Files) -> tuple[Surface, Source]:
-    kinds = [value for key, value in table.items() if key.strip().lower() == "kind"]
+def _surface(table: Mapping[str, Any], files: Files, where: str) -> tuple[Surface, Source]:
+    kinds = [value for key, value in table.items() if str(key).strip().lower() == "kind"]
     if not kinds or not isinstance(kinds[0], str):
-        raise InputError(f"ground.surface.kind: give one of {', '.join(surface_kinds())}")
+        raise InputError(f"{where}.kind: give one of {', '.join(surface_kinds())}")
     try:
         model = Flat if kinds[0].strip().lower() == Flat.kind else get_surface(kinds[0])
         fields = [field.alias or name for name, field in model.model_fields.items()]
         keys = match_keys(table, ["kind", *(ProfileSpec.model_fields if model is Profile else fields)])
     except ValueError as fault:
-        raise InputError(f"ground.surface: {fault}") from None
+        raise InputError(f"{where}: {fault}") from None
     del keys["kind"]
+    surface: Surface
     if model is Profile:
-        profile, source = build_profile(keys, files.folder, "ground.surface", files.remarks)
-        return profile, {"kind": kinds[0].strip(), **source}
-    surface = validate(model, keys, "ground.surface")
-    return surface, {"kind": kinds[0].strip(), **surface.model_dump(mode="json", by_alias=True)}
+        surface, source = build_profile(keys, files.folder, where, files.remarks)
+    else:
+        surface = validate(model, keys, where)
+        source = surface.model_dump(mode="json", by_alias=True)
+    _check_shape(surface, f"{where} ({surface.kind})")
+    return surface, {"kind": kinds[0].strip(), **source}
 
 
-def _check_shape(ground: Ground) -> None:
+def _check_shape(surface: Surface, where: str) -> None:
     """A user's own kind of surface may give anything, or raise anything."""
-    where = f"ground.surface ({ground.surface.kind})"
     try:
-        corners = ground.surface.corners()
+        corners = surface.corners()
         limits.check_count("corners", len(corners), limits.PROFILE_POINTS, "points")
         check_corners(corners)
         with np.errstate(all="ignore"):
             x = np.linspace(corners[0][0], corners[-1][0], 4097)
-            heights = np.asarray(ground.surface.level(x), dtype=float)
+            heights = np.asarray(surface.level(x), dtype=float)
             if (
                 heights.shape != x.shape
                 or not np.isfinite(heights).all()
-                or not np.isfinite(ground.skyline).all()
+                or not np.isfinite(polyline(surface)).all()
             ):
                 raise ValueError("its level must give a finite y for each x of an array")
     except ValueError as fault:

@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import difflib
+import math
 import numbers
 import reprlib
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WithJsonSchema, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
 
 from ..errors import InputError
+from ..units import Conductivity, Length, Ratio, Resistivity
 from . import limits
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -60,6 +71,19 @@ class Table(BaseModel):
             if len(given := [key for key in group if matched.get(key) is not None]) > 1:
                 raise ValueError(f"give {given[0]} or {given[1]}, not both")
         return matched
+
+
+class Conducting(Table):
+    """A material that may be given by its resistivity or by its conductivity."""
+
+    resistivity: Resistivity | None = Field(None, description="In Ω·m; or give conductivity")
+    conductivity: Conductivity | None = Field(None, description="In S/m; or give resistivity")
+
+    @property
+    def sigma(self) -> float | None:
+        if self.resistivity == 0:
+            return math.inf
+        return 1 / self.resistivity if self.resistivity else self.conductivity
 
 
 def validate(model: type[_Model], data: Any, where: str = "") -> _Model:
@@ -145,7 +169,23 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, Mapping | str | numbers.Number) else value
 
 
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise ValueError(f"must not be negative, but is {value:g}")
+    return value
+
+
+def _at_least_vacuum(value: float) -> float:
+    if value < 1:
+        raise ValueError(f"is relative to vacuum, and so at least 1, not {value:g}")
+    return value
+
+
 FormatVersion = Annotated[Literal[1], BeforeValidator(_known_format)]
 Whole = Annotated[int, BeforeValidator(_whole_number)]
 Name = Annotated[str, BeforeValidator(_name), WithJsonSchema({"type": ["string", "integer"]})]
 OneOrMany = BeforeValidator(_listed)
+NotNegative = AfterValidator(_not_negative)
+Permittivity = Annotated[Ratio, AfterValidator(_at_least_vacuum)]
+Point = Annotated[list[Length], Field(min_length=2, max_length=2)]
+Outline = Annotated[list[Point], Field(min_length=3, max_length=limits.POLYGON_POINTS)]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.conductor import Conductor, Round
+from ..model.conductor import Conductor, Polygon, Round
 from ..model.ground import Ground
 from ..model.surface import Profile
 from .case_parts import CaseParts
@@ -19,6 +19,7 @@ _SI = "a bare number is in SI units"
 _BEST_METAL, _POOREST_METAL = 1.3e-8, 2e-6
 # In metres beyond a profile's end: conductors are far from it at the first, and never within the second.
 _FAR, _NEAR = 100.0, 15.0
+_THIN_ROOF = 0.02
 
 
 def plausibility_warnings(case: CaseParts) -> tuple[str, ...]:
@@ -35,6 +36,7 @@ def plausibility_warnings(case: CaseParts) -> tuple[str, ...]:
     found += _loading_warnings(case)
     if case.ground:
         found += _ground_warnings(case.ground)
+        found += _body_warnings(case.ground)
         found += _profile_warnings(case, case.ground)
     if max(case.frequencies) > 1e9:
         found.append(f"frequencies: {max(case.frequencies):g} Hz is far above what any method here covers")
@@ -134,17 +136,40 @@ def _ground_warnings(ground: Ground) -> Iterator[str]:
                 "change its sign"
             )
     heights = ground.skyline[:, 1]
-    if ground.interfaces and (heights.min() > 0 or heights.max() < ground.interfaces[0]):
+    top = ground.layers[0]
+    if top.thickness and not top.follow and (heights.min() > 0 or heights.max() < ground.interfaces[0]):
         yield (
             f"ground.layer: thicknesses are measured down from y = 0, but the surface lies between "
             f"y = {heights.min():g} and {heights.max():g} m; to measure from the surface, shift it to 0"
             + (" with origin" if isinstance(ground.surface, Profile) else "")
+            + ", or give follow = true"
         )
+    for number, (layer, line) in enumerate(zip(ground.layers, ground.boundaries, strict=False), 1):
+        if layer.bottom is not None and line[:, 1].min() >= heights.max():
+            yield (
+                f"ground.layer {number}, bottom: it is nowhere beneath the surface, so the layer is empty; "
+                "y points up, so a depth is negative"
+            )
+
+
+def _body_warnings(ground: Ground) -> Iterator[str]:
+    for number, body in enumerate(ground.bodies, 1):
+        if not body.is_air or body.boundless:
+            continue
+        x, y = body.corners.T if isinstance(body.shape, Polygon) else (body.x, body.y + body.shape.radius)
+        covers = np.atleast_1d(ground.level(x) - y)
+        if (thin := (covers > 1e-9) & (covers < _THIN_ROOF)).any():
+            yield (
+                f"ground.body {number}: {covers[thin].min():.3g} m of soil roofs it over, and screens "
+                "what is in it; if it is open to the sky, draw it up past the surface"
+            )
 
 
 def _profile_warnings(case: CaseParts, ground: Ground) -> Iterator[str]:
     if not isinstance(ground.surface, Profile) or ground.flat_level is not None:
         return
+    if "surface" not in case.source["ground"]:
+        return  # A kind of ground drew it, and no survey.
     x, y = ground.skyline.T
     gap = min(max(x[0] - conductor.x, conductor.x - x[-1]) for conductor in case.conductors)
     # A step or a bank that is drawn with two points has no ends to speak of: it is meant to be level beyond.

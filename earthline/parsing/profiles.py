@@ -12,9 +12,9 @@ from ..errors import InputError
 from ..model.surface import Profile
 from ..units import split_quantity, to_si
 from . import limits
+from .ground_spec import ProfileSpec, SurveySpec
 from .keys import validate
 from .remarks import Remarks
-from .spec import ProfileSpec, SurveySpec
 from .text import find_file
 
 if TYPE_CHECKING:

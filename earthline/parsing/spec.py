@@ -2,123 +2,28 @@
 
 from __future__ import annotations
 
-import math
-import reprlib
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, field_validator, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from ..model.conductor import EARTHED
-from ..model.formulation import FORMULATIONS
-from ..model.ground import Formulation
 from ..units import (
     Angle,
-    Conductivity,
     Current,
     Frequency,
     Length,
     PositiveLength,
     Ratio,
     ResistancePerLength,
-    Resistivity,
     Voltage,
-    quantity_schema,
-    to_si,
-    unit_factor,
 )
 from . import limits
-from .keys import FormatVersion, KeyGroups, Name, OneOrMany, Table, Whole, match_keys, suggestion
+from .ground_spec import GroundSpec
+from .keys import Conducting, FormatVersion, Name, NotNegative, OneOrMany, Outline, Permittivity, Table, Whole
 
 CASE_FORMAT = 1
-_READ_WITH = "In a saved case: how its file was read, and so how a study reads another in its place"
-SOIL_COLUMNS = (
-    "frequency",
-    "real",
-    "imag",
-    "magnitude",
-    "phase",
-    "resistivity",
-    "conductivity",
-    "permittivity",
-)
-
-
-def _not_negative(value: float) -> float:
-    if value < 0:
-        raise ValueError(f"must not be negative, but is {value:g}")
-    return value
-
-
-def _at_least_vacuum(value: float) -> float:
-    if value < 1:
-        raise ValueError(f"is relative to vacuum, and so at least 1, not {value:g}")
-    return value
-
-
-def _soil_resistivity(value: object) -> float:
-    return 0.0 if to_si(value, "resistivity") == 0 else to_si(value, "resistivity", positive=True)
-
-
-def _soil_conductivity(value: object) -> float:
-    if isinstance(value, float) and value == math.inf:
-        raise ValueError("must be finite; for a perfect ground write resistivity = 0")
-    return to_si(value, "conductivity", positive=True)
-
-
-def _column(value: object) -> int | str:
-    if isinstance(value, bool) or not isinstance(value, int | str) or not str(value).strip():
-        raise ValueError(f"expected a column's heading in quotes, or its number, not {reprlib.repr(value)}")
-    if isinstance(value, int) and value < 1:
-        raise ValueError(f"columns are numbered from 1, not {value}")
-    return value
-
-
-def _soil_columns(value: object) -> object:
-    if isinstance(value, Mapping):
-        return {role: _column(column) for role, column in match_keys(value, SOIL_COLUMNS).items()}
-    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
-        raise ValueError(
-            "give two or three columns, frequency first, or { frequency = 1, real = 2, imag = 3 }"
-        )
-    return [_column(column) for column in value]
-
-
-def _survey_columns(value: object) -> object:
-    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
-        raise ValueError("give [distance, elevation] or [easting, northing, elevation], by heading or number")
-    return [_column(column) for column in value]
-
-
-def _origin(value: object) -> object:
-    if not isinstance(value, list | tuple | np.ndarray) or len(value) != 2:
-        raise ValueError("give [x, y]: the distance along the survey, and the elevation")
-    return list(value)
-
-
-def _marks(value: object) -> object:
-    marks = list(value) if isinstance(value, list | tuple) else [value]
-    if any(isinstance(mark, bool) or not isinstance(mark, int | float | str) for mark in marks):
-        raise ValueError(f"expected a number or a text, or a list of them, not {reprlib.repr(value)}")
-    # JSON has no NaN or infinity.
-    return [str(mark) if isinstance(mark, float) and not math.isfinite(mark) else mark for mark in marks]
-
-
-def _unit_of(kind: str) -> AfterValidator:
-    return AfterValidator(lambda unit: unit if unit_factor(unit, kind) else None)
-
-
-NotNegative = AfterValidator(_not_negative)
-SoilResistivity = Annotated[
-    float, BeforeValidator(_soil_resistivity), quantity_schema("resistivity", minimum=0)
-]
-SoilConductivity = Annotated[
-    float, BeforeValidator(_soil_conductivity), quantity_schema("conductivity", exclusiveMinimum=0)
-]
-Permittivity = Annotated[Ratio, AfterValidator(_at_least_vacuum)]
-Point = Annotated[list[Length], Field(min_length=2, max_length=2)]
-Outline = Annotated[list[Point], Field(min_length=3, max_length=limits.POLYGON_POINTS)]
 
 
 class Sweep(Table):
@@ -169,19 +74,6 @@ class VoltageSpec(Table):
 
     rms: Annotated[Voltage, NotNegative]
     angle: Angle = Field(0.0, description="In degrees")
-
-
-class Conducting(Table):
-    """A material that may be given by its resistivity or by its conductivity."""
-
-    resistivity: Resistivity | None = Field(None, description="In Ω·m; or give conductivity")
-    conductivity: Conductivity | None = Field(None, description="In S/m; or give resistivity")
-
-    @property
-    def sigma(self) -> float | None:
-        if self.resistivity == 0:
-            return math.inf
-        return 1 / self.resistivity if self.resistivity else self.conductivity
 
 
 class ConductorSpec(Conducting):
@@ -262,109 +154,6 @@ class ConductorSpec(Conducting):
             limit = self.outer_radius * (2 if self.inner_diameter else 1)
             raise ValueError(f"{inner} must be less than the {outer}, {limit:g} m")
         return self
-
-
-class SurveySpec(Table):
-    """How a survey's file is read."""
-
-    columns: Annotated[list[int | str], BeforeValidator(_survey_columns)] | None = Field(
-        default=None,
-        description="x and y, or easting, northing and elevation; by heading, or by number from 1",
-    )
-    unit: Annotated[str, _unit_of("length")] | None = Field(
-        default=None, description="Of the columns that state none; metres unless given"
-    )
-    no_data: Annotated[list[int | float | str], BeforeValidator(_marks)] = Field(
-        default=[], description="Elevations that mark a row to drop, besides the usual ones"
-    )
-
-
-class ProfileSpec(SurveySpec):
-    """Surveyed points, joined by straight lines."""
-
-    points: Any = None
-    file: Any = Field(None, description="A CSV file of a survey")
-    origin: Annotated[list[Any], BeforeValidator(_origin)] | None = Field(
-        None, description="The point of the survey that becomes (0, 0)"
-    )
-    read_with: SurveySpec | None = Field(None, description=_READ_WITH)
-
-
-class SoilFileSpec(Table):
-    """How a soil table's file is read."""
-
-    columns: Annotated[list[int | str] | dict[str, int | str], BeforeValidator(_soil_columns)] | None = Field(
-        default=None,
-        description="By heading or number from 1: a list with frequency first, or a table by meaning",
-    )
-    phase_unit: Annotated[str, _unit_of("angle")] | None = Field(
-        default=None, description='Of a phase whose heading states none: "mrad", "deg" or "rad"'
-    )
-
-
-class SoilSpec(SoilFileSpec, Conducting):
-    """One soil."""
-
-    exclusive: ClassVar[KeyGroups] = (
-        ("resistivity", "conductivity", "table"),
-        ("permittivity", "model", "table"),
-    )
-
-    resistivity: SoilResistivity | None = Field(
-        None, description="In Ω·m, and 0 for a perfect ground; or give conductivity"
-    )
-    conductivity: SoilConductivity | None = Field(None, description="In S/m; or give resistivity")
-    permittivity: Permittivity | None = Field(None, description="Relative; brings in displacement current")
-    model: Any = Field(None, description="A frequency-dependent law: its name, or its name and constants")
-    table: Any = Field(None, description="Measured: a CSV file, or rows of frequency, Re ρ and Im ρ")
-    read_with: SoilFileSpec | None = Field(None, description=_READ_WITH)
-
-
-class LayerSpec(SoilSpec):
-    """A level layer. Interfaces are measured down from y = 0."""
-
-    thickness: PositiveLength | None = Field(None, description="The last layer has none")
-
-
-class BodySpec(SoilSpec):
-    """A river, an ore body or a bare pipe, in contact with the soil."""
-
-    exclusive = (*SoilSpec.exclusive, ("points", "radius", "diameter"), ("points", "x"), ("points", "y"))
-
-    points: Outline | None = Field(None, description="A polygon's corners, absolute")
-    x: Length | None = None
-    y: Length | None = None
-    radius: PositiveLength | None = None
-    diameter: PositiveLength | None = None
-
-    @model_validator(mode="after")
-    def _has_a_shape(self) -> Self:
-        if not self.points and None in (self.x, self.y, self.radius or self.diameter):
-            raise ValueError("give points, or x, y and radius")
-        return self
-
-
-class GroundSpec(SoilSpec):
-    """One soil or layers, under a surface that is flat unless given."""
-
-    exclusive = (*SoilSpec.exclusive, *(("layer", key) for key in SoilSpec.model_fields))
-
-    layer: Annotated[list[LayerSpec], Field(min_length=1, max_length=limits.LAYERS), OneOrMany] | None = None
-    surface: dict[str, Any] | None = None
-    body: Annotated[list[BodySpec], Field(max_length=limits.BODIES), OneOrMany] = Field([])
-    formulation: Formulation | None = Field(
-        None, description="What a conductor's voltage means; by default the surface is an equipotential"
-    )
-
-    @field_validator("formulation", mode="before")
-    @classmethod
-    def _known_formulation(cls, value: object) -> object:
-        if not isinstance(value, str):
-            return value
-        name = "-".join(value.lower().replace("_", " ").replace("–", " ").split())
-        if name not in FORMULATIONS:
-            raise ValueError(f"unknown formulation {value[:100]!r}; {suggestion(name, FORMULATIONS)}")
-        return name
 
 
 class CaseSpec(Table):

@@ -3,6 +3,7 @@
 from .cells import current_density, mesh
 from .fieldmaps import fields
 from .meshfiles import export_mesh
+from .resistivity import equivalent_resistivity
 from .section import cross_section
 from .spectra import circuits, coupling, mode_errors, modes, passivity, phase_domain
 from .style import save
@@ -14,6 +15,7 @@ __all__ = [
     "coupling",
     "cross_section",
     "current_density",
+    "equivalent_resistivity",
     "export_mesh",
     "fields",
     "mesh",

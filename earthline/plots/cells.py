@@ -14,7 +14,8 @@ from ..case import Case
 from ..method import CellMap, Method, Progress
 from .currents import PICTURE_RTOL, Currents, cell_currents
 from .facets import facets, rim_weights
-from .section import METAL, draw_names, draw_outlines, region_colours
+from .ground import region_colours
+from .section import METAL, draw_names, draw_outlines
 from .style import drawing, new_figure, prefixed
 from .views import (
     View,
@@ -164,8 +165,9 @@ def _seen(cells: CellMap, view: View) -> Mask:
 def _region_shades(case: Case, cells: CellMap) -> list[str]:
     shades = {"air": "#ffffff"}
     if (ground := case.ground) is not None:
-        names = ground.names
-        shades |= dict(zip(names, region_colours(ground), strict=True))
+        colours = region_colours(ground)
+        # A mesh has one name for all the cells of a section.
+        shades |= dict(zip(ground.names, colours, strict=True)) | {"section": colours[0]}
     shades |= {conductor.name: f"{METAL}99" for conductor in case.conductors}
     return [shades.get(name, "#ffffff") for name in cells.region_names]
 

@@ -15,15 +15,13 @@ from ..case import Case
 from ..model import geometry
 from ..model.conductor import Conductor, Round
 from ..model.ground import Ground
-from ..model.soil import Soil
+from .ground import EDGE, ground_key, outlines, region_colours, regions, section_scale
 from .style import drawing, new_figure, plain
 from .views import View, bundle_view, conductor_view, line_view, whole_view
 
 METAL = "#c8682d"
 EARTHED_METAL = "#5b6770"
 _COATING = "#f3dd8c"
-_LAYERS = ("#dcc9a3", "#b9a27c", "#cdd3ae", "#9c8868", "#e8dcc4", "#a9ae8a")
-_BODIES = ("#8fbfdc", "#b79ac8", "#86c0ae", "#d9a0a0")
 _MOST_CLOSE_UPS = 4
 # Below this share of the window, a part is marked by a dot.
 _VISIBLE = 0.015
@@ -36,28 +34,22 @@ def cross_section(case: Case) -> Figure:
     columns = len(views) if len(views) <= 3 else -(-len(views) // 2)
     figure, panels = new_figure(f"{case.name}: cross-section", -(-len(views) // columns), columns, (3.9, 4.1))
     for axes, view in zip(panels, views, strict=False):
-        for region, shade in zip(_regions(case, view), region_colours(case.ground), strict=True):
-            _fill(axes, region, shade)
+        _draw_ground(axes, case.ground, view)
         _draw_conductors(axes, case, view)
         draw_names(axes, case, view)
         view.frame(axes)
     for axes in panels[len(views) :]:
         axes.remove()
+    if case.ground and case.ground.section:
+        scale = section_scale(case.ground.section)
+        figure.colorbar(scale, ax=panels[: len(views)], label="resistivity (Ω·m)", shrink=0.8)
     figure.legend(handles=_key(case), loc="outside lower center", ncols=min(columns + 1, 4), frameon=False)
     return figure
 
 
-def region_colours(ground: Ground | None) -> list[str]:
-    """A colour for each layer, then for each body."""
-    if ground is None:
-        return []
-    layers = [_LAYERS[k % len(_LAYERS)] for k in range(len(ground.layers))]
-    return layers + [_BODIES[k % len(_BODIES)] for k in range(len(ground.bodies))]
-
-
 def draw_outlines(axes: Axes, case: Case, view: View) -> None:
     """The borders of the ground's regions and of the conductors, over a picture of something else."""
-    rims = [*_regions(case, view)]
+    rims = outlines(case.ground, view)
     for conductor in case.conductors:
         if conductor.reach >= _VISIBLE * view.half:
             rims += [geometry.metal(conductor), geometry.jacket(conductor)]
@@ -101,17 +93,14 @@ def _plain(conductor: Conductor) -> bool:
     return isinstance(shape, Round) and not shape.inner_radius and not conductor.insulation
 
 
-def _regions(case: Case, view: View) -> list[BaseGeometry]:
-    """The ground's regions, cut a little outside the window."""
-    if case.ground is None:
-        return []
-    window = shapely.box(*View("", view.centre, 1.1 * view.half).box)
-    everything = shapely.GeometryCollection(
-        [window, shapely.MultiPoint(case.ground.skyline), *map(geometry.outline, case.ground.bodies)]
-    )
-    left, bottom, right, top = everything.bounds
-    box = (left - 1, bottom - 1, right + 1, top + 1)
-    return [region & window for region in geometry.ground_regions(case.ground, box)]
+def _draw_ground(axes: Axes, ground: Ground | None, view: View) -> None:
+    if ground is None:
+        return
+    # A line round each of a section's cells would hide its colour.
+    for region, shade, name in zip(regions(ground, view), region_colours(ground), ground.names, strict=True):
+        _fill(axes, region, shade, edge=shade if name == "section" else EDGE)
+    for rim in outlines(ground, view) if ground.section else ():
+        _fill(axes, rim, "none")
 
 
 def _draw_conductors(axes: Axes, case: Case, view: View) -> None:
@@ -128,10 +117,10 @@ def _draw_conductors(axes: Axes, case: Case, view: View) -> None:
         _fill(axes, geometry.metal(conductor), _shade(conductor))
 
 
-def _fill(axes: Axes, shape: BaseGeometry, shade: str, zorder: int = 1) -> None:
+def _fill(axes: Axes, shape: BaseGeometry, shade: str, zorder: int = 1, edge: str = EDGE) -> None:
     for part in shapely.get_parts(shape):
         if part.area:
-            style = {"facecolor": shade, "edgecolor": "0.25", "linewidth": 0.6, "zorder": zorder}
+            style = {"facecolor": shade, "edgecolor": edge, "linewidth": 0.6, "zorder": zorder}
             axes.add_artist(patch_from_polygon(part, **style)).set_in_layout(False)
 
 
@@ -143,21 +132,7 @@ def _key(case: Case) -> list[Patch | Line2D]:
         key.append(Patch(color=_COATING, label="insulation"))
     if any(conductor.sag for conductor in case.conductors):
         key.append(Line2D([], [], color="0.3", linestyle=":", label="tower to midspan"))
-    if (ground := case.ground) is not None:
-        count = len(ground.layers)
-        names = ["soil"] if count == 1 else [f"layer {k + 1}" for k in range(count)]
-        for k, layer in enumerate(ground.layers[:-1]):
-            names[k] += f", {layer.thickness:g} m"
-        names += [f"body {k + 1}" for k in range(len(ground.bodies))]
-        for name, soil, shade in zip(names, ground.soils, region_colours(ground), strict=True):
-            key.append(Patch(color=shade, label=plain(f"{name}: {_describe(soil)}")))
-    return key
-
-
-def _describe(soil: Soil) -> str:
-    if not soil.resistivity:
-        return "perfect conductor"
-    return f"{soil.resistivity:.4g} Ω·m" + (f", {soil.law.name}" if soil.law else "")
+    return key + (ground_key(case.ground) if case.ground else [])
 
 
 def _shade(conductor: Conductor) -> str:

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -13,7 +14,7 @@ from ..arrays import ComplexArray
 from ..case import Case
 from ..constants import MU0
 from ..model.conductor import Conductor, Metal, Round
-from ..model.geometry import Box
+from ..model.geometry import Box, outline
 from ..model.ground import Body, Ground
 from .style import plain, prefixed
 
@@ -76,10 +77,14 @@ def whole_view(case: Case) -> View:
     """The conductors, with the terrain, the bodies and the layers that lie near enough to show with them."""
     points = _line_points(case)
     if (ground := case.ground) is not None:
-        points = np.concatenate([points, _relief(ground), *map(_extent, ground.bodies)])
-        size = 2 * View.around("", points).half
-        depths = [complex(points.real.mean(), y) for y in ground.interfaces if -y < 8 * size]
-        points = np.concatenate([points, depths])
+        finite = [_extent(body) for body in ground.bodies if not body.boundless]
+        points = np.concatenate([points, _relief(ground), *finite, _grid(ground)])
+        points = np.concatenate(
+            [points, *(_nearest_edge(body, points) for body in ground.bodies if body.boundless)]
+        )
+        size, middle = 2 * View.around("", points).half, float(points.real.mean())
+        levels = np.minimum.accumulate([np.interp(middle, *line.T) for line in ground.boundaries] or [np.inf])
+        points = np.concatenate([points, [complex(middle, y) for y in levels if -8 * size < y < np.inf]])
     return View.around("whole section", points)
 
 
@@ -109,9 +114,10 @@ def soil_view(case: Case, frequency: float) -> View | None:
     surface = float(case.ground.level(line.centre.real))
     s = np.array([2j * math.pi * frequency])
     depth, remaining = 0.0, 3.0
-    for layer in case.ground.layers:
+    thicknesses = [*case.ground.thicknesses(line.centre.real), math.inf]
+    for layer, thickness in zip(case.ground.layers, thicknesses, strict=True):
         decay = float(np.sqrt(s * MU0 * layer.soil.admittivity(s)).real[0])
-        step = min(remaining / decay, layer.thickness or math.inf)
+        step = min(remaining / decay, thickness)
         depth, remaining = depth + step, remaining - step * decay
     half, whole = 0.65 * depth + abs(surface), whole_view(case)
     if half < 2 * whole.half and depth < 2 * (surface - whole.box[1]):
@@ -172,6 +178,27 @@ def _relief(ground: Ground) -> ComplexArray:
     first = np.flatnonzero(np.abs(y - y[0]) > visible)[0] - 1
     last = np.flatnonzero(np.abs(y - y[-1]) > visible)[-1] + 1
     return np.asarray(x + 1j * y)[min(first, last) : max(first, last) + 1]
+
+
+def _grid(ground: Ground) -> ComplexArray:
+    """The ends of a section's grid, at its foot."""
+    if ground.section is None or not ground.section.edges:
+        return np.empty(0, dtype=complex)
+    x = np.array(ground.section.edges)[[0, -1]]
+    return np.asarray(x + 1j * np.interp(x, *[ground.skyline, *ground.boundaries][-1].T))
+
+
+def _nearest_edge(body: Body, shown: ComplexArray) -> ComplexArray:
+    """Enough of a body that goes on for ever: its nearest point, and its corners within sight of that."""
+    middle = View.around("", shown)
+    link = shapely.shortest_line(
+        shapely.Point(middle.centre.real, middle.centre.imag), outline(body).exterior
+    )
+    nearest = complex(*shapely.get_coordinates(link)[1])
+    sight = abs(nearest - middle.centre) + middle.half
+    corners = body.corners[np.isfinite(body.corners).all(axis=1)] @ np.array([1, 1j])
+    seen = np.append(corners[np.abs(corners - nearest) < 8 * sight], nearest)
+    return np.asarray(seen[:, None] + 0.3 * sight * np.array([-1, 1 - 1j])).ravel()
 
 
 def _minus(number: str) -> str:

@@ -29,12 +29,10 @@ def check_core(mesh: Triangles, domain: Domain) -> None:
     strays = (low != high)[mesh.edges[1]] * sides * (np.abs(mesh.bends) + 0.02 * sides)
     shapes = dict(enumerate(domain.ground_shapes, start=1))
     shapes |= {domain.metal_region(c): geometry.metal(c) for c in domain.conductors}
-    holes = [geometry.jacket(c) for c in domain.conductors if c.buried and c.inside is None]
+    holes = [geometry.jacket(c) for c in domain.conductors if c.inside is None]
     for region, shape in shapes.items():
         own = mesh.regions == region
-        if shape.is_empty:
-            continue
-        if holes and domain.regions[region].soil:
+        if region <= len(domain.ground_shapes):
             shape = shape - shapely.union_all([hole for hole in holes if shape.contains(hole)])
         corner, opposite = np.array(shape.bounds).view(complex)
         centre, reach = (corner + opposite) / 2, abs(opposite - corner) / 2

@@ -1,4 +1,4 @@
-"""The far field: rings of cells out to the boundary, in which a layer stretches but stays as thick."""
+"""The far field: rings of cells out to the boundary, in which a layer or a dyke keeps its thickness."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...arrays import ComplexArray, RealArray
+from ...arrays import ComplexArray, Mask, RealArray
 from ..domain import Domain
 from .triangles import SIDES, Triangles
 
@@ -41,16 +41,18 @@ def with_far_field(
     return Triangles(points, corners, bends, np.append(core.regions, np.tile(regions, 2 * len(rings))))
 
 
-def _rings(frame: ComplexArray, levels: RealArray, scales: RealArray) -> ComplexArray:
-    """The frame's points at each scale. On each flank, those among the `levels` keep their height."""
-    heights = scales[:, None] * frame.imag
-    width, top = frame.real.max(), frame.imag.max()
-    for flank in (frame.real > 0.999999 * width, frame.real < -0.999999 * width):
-        if (flank & levels).any():
-            kept = frame.imag[flank & levels]
-            for ring, scale in zip(heights, scales, strict=True):
+def _rings(frame: ComplexArray, parting: Mask, scales: RealArray) -> ComplexArray:
+    """The frame's points at each scale. The `parting` ones of a side keep their place along it."""
+
+    def spread(along: RealArray, across: RealArray) -> RealArray:
+        places, end = scales[:, None] * along, along.max()
+        for side in (across > 0.999999 * across.max(), across < -0.999999 * across.max()):
+            if len(kept := along[side & parting]):
                 inner = [kept.min(), kept.max()]
-                ring[flank] = np.interp(
-                    frame.imag[flank], [-top, *inner, top], [-top * scale, *inner, top * scale]
-                )
-    return np.asarray(scales[:, None] * frame.real + 1j * heights)
+                for ring, scale in zip(places, scales, strict=True):
+                    ring[side] = np.interp(
+                        along[side], [-end, *inner, end], [-end * scale, *inner, end * scale]
+                    )
+        return np.asarray(places)
+
+    return np.asarray(spread(frame.real, frame.imag) + 1j * spread(frame.imag, frame.real))

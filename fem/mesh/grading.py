@@ -12,7 +12,7 @@ import shapely
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
 from ...invariants import require
 from ...model.snapping import as_pairs
-from ..domain import Domain, Region
+from ..domain import AIR, Domain, Region
 from ..parameters import (
     CORNER_RATIO,
     DEPTH_SLACK,
@@ -31,18 +31,35 @@ from .triangles import Triangles
 
 def graded_for_charge(mesh: Triangles, domain: Domain, fineness: Fineness) -> Triangles:
     """The mesh graded towards each corner at which the electrostatic field is singular."""
-    return _towards_points(mesh, _equipotential_sizes(mesh, domain, ~domain.insulating, fineness))
+    return _towards_points(mesh, _electrostatic_sizes(mesh, domain, fineness))
 
 
 def _equipotential_sizes(mesh: Triangles, domain: Domain, regions: Mask, fineness: Fineness) -> RealArray:
     """The size of cell that each point needs, where these regions keep the field out."""
     sizes = np.full(len(mesh.points), np.inf)
-    for region in np.flatnonzero(regions).tolist():
-        own = mesh.regions == region
-        # Soils are one equipotential, so only their common outline has corners.
-        cells = own if domain.regions[region].conductor else _soil_cells(mesh, domain)
+    chosen = np.flatnonzero(regions).tolist()
+    # Soils are one equipotential, so only their common outline has corners.
+    soils = [region for region in chosen if domain.regions[region].soil]
+    for region in [*soils[:1], *(region for region in chosen if domain.regions[region].conductor)]:
+        cells = mesh.regions == region if domain.regions[region].conductor else _soil_cells(mesh, domain)
         points, opening = openings(mesh, cells)
         np.minimum.at(sizes, points, _corner_sizes(mesh.points[points], opening, 0, region, domain, fineness))
+    return sizes
+
+
+def _electrostatic_sizes(mesh: Triangles, domain: Domain, fineness: Fineness) -> RealArray:
+    """As `_equipotential_sizes`, and at the corners of each body of air that has a permittivity."""
+    sizes = _equipotential_sizes(mesh, domain, ~domain.insulating, fineness)
+    in_air = np.unique(mesh.corners[mesh.regions == AIR])
+    for region in (np.flatnonzero(domain.insulating[1 : 1 + len(domain.ground_shapes)]) + 1).tolist():
+        points, opening = openings(mesh, mesh.regions == region)
+        on_soil = np.isin(points, mesh.corners[_soil_cells(mesh, domain)])
+        # Where it meets both soil and air, the field may be as singular as at a knife's edge.
+        widest = np.where(
+            on_soil, 2 * np.pi * np.isin(points, in_air), np.maximum(opening, 2 * np.pi - opening)
+        )
+        points, widest = points[widest > 0], widest[widest > 0]
+        np.minimum.at(sizes, points, _corner_sizes(mesh.points[points], widest, 0, region, domain, fineness))
     return sizes
 
 
@@ -72,8 +89,8 @@ def graded_for_current(mesh: Triangles, domain: Domain, s: ComplexArray, finenes
 def potential_reach(domain: Domain, s: ComplexArray) -> tuple[RealArray, RealArray]:
     """At each s, the distance |n²/b| along the surface within which φ dies out, and that layer's |n²|."""
     assert domain.case.ground is not None
-    indices = np.abs([layer.soil.complex_permittivity(s) for layer in domain.case.ground.layers])
-    rates = np.abs([Region("", soil=layer.soil).wavenumbers(s) for layer in domain.case.ground.layers])
+    indices = np.abs([soil.complex_permittivity(s) for soil in domain.case.ground.far_soils])
+    rates = np.abs([Region("", soil=soil).wavenumbers(s) for soil in domain.case.ground.far_soils])
     return (np.minimum(indices, LARGEST_INDEX) / rates).max(axis=0), indices.max(axis=0)
 
 
@@ -86,7 +103,7 @@ def graded_for_potentials(mesh: Triangles, domain: Domain, s: ComplexArray, fine
     index = np.abs([soil.complex_permittivity(s) for soil in soils.values()]).min(axis=0)
     share = min(SOIL_SHARE / index.min(), 1)
     depths = {region: math.sqrt(2) / np.abs(domain.regions[region].wavenumbers(s)) for region in soils}
-    sizes = _equipotential_sizes(mesh, domain, ~domain.insulating, fineness)
+    sizes = _electrostatic_sizes(mesh, domain, fineness)
     media = np.zeros(len(mesh.points))
     for region in np.unique(mesh.regions):
         media[np.unique(mesh.corners[mesh.regions == region])] += 1

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 import shapely
 
@@ -19,7 +17,7 @@ from .curves import Circle, Curve, Polyline
 def planar_graph(domain: Domain, fineness: Fineness) -> list[Curve]:
     """Every boundary between regions, and the core's frame."""
     frame = shapely.box(*domain.box).exterior
-    boundaries = [shape.boundary for shape in domain.ground_shapes if not shape.is_empty]
+    boundaries = [shape.boundary for shape in domain.ground_shapes]
     ground = shapely.union_all([frame, *boundaries, *_scaling_lines(domain, fineness)])
     curves: list[Curve] = []
     rims = []
@@ -48,18 +46,20 @@ def planar_graph(domain: Domain, fineness: Fineness) -> list[Curve]:
 
 def _scaling_lines(domain: Domain, fineness: Fineness) -> list[shapely.LineString]:
     """The sides of the scaling's box, and level lines beside it that keep cells thin enough for a wave."""
-    ground, scaling = domain.case.ground, domain.scaling
-    if ground is None or not domain.waves:
+    scaling = domain.scaling
+    if not domain.waves:
         return []
     left, bottom, right, top = domain.box
     lines = []
-    for side, frame, surface in zip(
-        (scaling.left, scaling.right), (left, right), ground.skyline[[0, -1], 1], strict=True
-    ):
+    for side, frame in ((scaling.left, left), (scaling.right, right)):
         lines.append([(side, bottom), (side, top)])
-        levels = np.clip([surface, *ground.interfaces, scaling.floor], scaling.floor, surface)
-        for layer, (upper, lower) in zip(ground.layers, itertools.pairwise(levels), strict=True):
-            if wave := domain.waves.get(layer.soil):
+        upright = shapely.LineString([(side, scaling.floor), (side, top)])
+        for shape, region in zip(domain.ground_shapes, domain.regions[1:], strict=False):
+            wave = domain.waves.get(region.soil) if region.soil else None
+            for stratum in shapely.get_parts(shape & upright) if wave else ():
+                if wave is None or not stratum.length:
+                    continue
+                _, lower, _, upper = stratum.bounds
                 size, path = fineness.wave_radians * wave.radian, fineness.spent_nepers * wave.neper
                 depths = [0.0]
                 while depths[-1] < upper - lower:

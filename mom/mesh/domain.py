@@ -14,10 +14,11 @@ from ...case import Case
 from ...constants import MU0
 from ...method import Problem
 from ...model import geometry
+from ...model.arrangement import Arrangement
 from ...model.conductor import Conductor, Datasheet, Metal, Round
-from ...model.ground import Ground
+from ...model.ground import Body, Ground
 from ...model.snapping import as_pairs
-from ...model.soil import Soil
+from ...model.soil import Air, Soil
 from ..parameters import (
     BOX_HEIGHTS,
     GROUND_DEPTH,
@@ -48,7 +49,7 @@ class Part:
 
     @property
     def permeability(self) -> float:
-        return self.material.permeability if isinstance(self.material, Metal) else 1.0
+        return 1.0 if isinstance(self.material, Datasheet) else self.material.permeability
 
     def rate(self, s: ComplexArray) -> ComplexArray:
         """s·σ·μ0/2π."""
@@ -74,7 +75,7 @@ class Disc(Part):
 
 @dataclass(frozen=True, eq=False)
 class Area(Part):
-    """Anything else. A layer is `boundless`: only the truncation ends it. A wave needs a `lattice`."""
+    """Anything else. Only the truncation ends one that is `boundless`. A wave needs a `lattice`."""
 
     shape: BaseGeometry
     boundless: bool = False
@@ -195,45 +196,51 @@ class Domain:
     def _add_ground(self, s: ComplexArray, discs: bool, shown: bool) -> None:
         ground, terminal = self.case.ground, len(self.centres)
         assert ground is not None
-        bounds = [np.array(geometry.outline(body).bounds).view(complex) for body in ground.bodies]
-        features = [self.centres, self.watched, ground.skyline @ np.array([1, 1j]), *bounds]
-        points = np.concatenate(features)
+        marks = ground.landmarks()
+        points = np.concatenate([self.centres, self.watched, ground.skyline @ np.array([1, 1j]), marks])
         self.size += float(np.abs(points).max())
         self.floor = float(points.imag.min()) - self.size
-        wavenumbers = [soil_wavenumbers(layer.soil, s) for layer in ground.layers]
+        wavenumbers = [soil_wavenumbers(soil, s) for soil in ground.far_soils]
         self.decays = [float(wavenumber.real.min()) for wavenumber in wavenumbers]
+        if not ground.laterally_uniform:
+            self.decays = [min(self.decays)] * len(ground.layers)
         waves = zip(ground.soils, travelling(self.case, s), strict=True)
         steps = [wave_step(soil, s, self.rtol) if travels.any() else math.inf for soil, travels in waves]
         depth = GROUND_DEPTH
         if min(steps) < math.inf:
-            if shown:
-                bounds.append(_view(ground, self.centres, SHOWN_STEPS * min(steps)))
-            self.scaling = self._box(np.concatenate([np.empty(0), *bounds]), min(steps))
+            view = _view(ground, self.centres, SHOWN_STEPS * min(steps)) if shown else np.empty(0)
+            self.scaling = self._box(np.append(marks, view), min(steps))
             wavenumbers, depth = [STRETCH * wavenumber for wavenumber in wavenumbers], SCALED_DEPTH
         reach = max(1 / float(wavenumber.real.min()) for wavenumber in wavenumbers)
         half_width = GROUND_WIDTH * max(reach, self.size)
         self.extent = 10 * half_width
         bottom = min([self.floor, *ground.interfaces]) - depth * reach
         buried = [geometry.jacket(c) for c in self.case.conductors if c.buried and c.inside is None]
-        arrangement = geometry.Arrangement(ground, (-half_width, bottom, half_width, 2 * self.size), buried)
+        arrangement = Arrangement(ground, (-half_width, bottom, half_width, 2 * self.size), buried)
         self.moved, holes = arrangement.moved, shapely.union_all(buried)
-        bodies = [None] * len(ground.layers) + list(ground.bodies)
-        for name, soil, shape, owner, step in zip(
-            ground.names, ground.soils, arrangement.regions, bodies, steps, strict=True
-        ):
-            if (
-                discs
-                and owner
-                and step == math.inf
-                and isinstance(owner.shape, Round)
-                and not geometry.outline(owner).intersects(holes)
-            ):
-                self.discs.append(Disc(name, terminal, soil, owner.centre, owner.shape))
+        bodies = dict(enumerate(ground.bodies, start=len(ground.layers)))
+        every = zip(ground.names, ground.soils, arrangement.regions, ground.boundless, steps, strict=True)
+        for index, (name, soil, shape, boundless, step) in enumerate(every):
+            body = bodies.get(index)
+            if isinstance(soil, Air):
+                continue
+            if discs and body and step == math.inf and self._is_disc(body, holes):
+                assert isinstance(body.shape, Round)
+                self.discs.append(
+                    Disc(name, terminal, soil, body.centre, body.shape, _in_bore(self.case, body))
+                )
             elif not shape.is_empty:
                 lattice = self._lattice(shape, step) if step < math.inf else None
-                self.areas.append(Area(name, terminal, soil, shape, owner is None, lattice))
+                self.areas.append(Area(name, terminal, soil, shape, bool(boundless), lattice))
 
-    def _box(self, bodies: ComplexArray, step: float) -> Scaling:
+    def _is_disc(self, body: Body, holes: BaseGeometry) -> bool:
+        """A disc shows only its moments, so it can hold neither a buried conductor nor a point of a field."""
+        if not isinstance(body.shape, Round):
+            return False
+        watched = np.abs(self.watched - body.centre) < body.shape.radius * (1 - 1e-9)
+        return not (watched.any() or geometry.outline(body).intersects(holes))
+
+    def _box(self, marks: ComplexArray, step: float) -> Scaling:
         """A step beyond every feature, but no deeper than a level surface or interface beneath them all."""
         ground = self.case.ground
         assert ground is not None
@@ -241,12 +248,14 @@ class Domain:
         reaches = np.array([conductor.reach for conductor in self.case.conductors])
         # Under a high conductor the current is smooth, and cheaper to follow along a real x.
         aside = reaches + BOX_HEIGHTS * np.maximum(self.centres.imag - ground.level(self.centres.real), 0)
-        points = np.concatenate([bodies, skyline, self.watched, self.centres - 1j * reaches])
+        points = np.concatenate([marks, self.watched, self.centres - 1j * reaches])
         x = np.concatenate([points.real, self.centres.real - aside, self.centres.real + aside])
         lowest, surface = float(points.imag.min()), float(ground.skyline[:, 1].min())
         seen = [y for y in ground.interfaces if self.nepers(min(lowest, surface), y) < UNSEEN_NEPERS]
         bottom = min([math.inf if len(skyline) else surface, *seen])
-        if bottom >= lowest:
+        if not ground.laterally_uniform:
+            bottom = min(bottom, lowest) - step
+        elif bottom >= lowest:
             # An interface that lies a little lower serves as well, and leaves no sliver.
             bottom = next((y for y in ground.interfaces if 0 < lowest - y < 2 * step), lowest - step)
         left, right = step * math.floor(x.min() / step - 0.5), step * math.ceil(x.max() / step + 0.5)
@@ -277,3 +286,9 @@ def _focus(ratio: float) -> float:
 def _held(case: Case, tube: Conductor) -> tuple[int, ...]:
     direct = [(k, conductor) for k, conductor in enumerate(case.conductors) if conductor.inside == tube.name]
     return tuple(terminal for k, conductor in direct for terminal in (k, *_held(case, conductor)))
+
+
+def _in_bore(case: Case, pipe: Body) -> tuple[int, ...]:
+    return tuple(
+        k for k, conductor in enumerate(case.conductors) if abs(conductor.centre - pipe.centre) < pipe.bore
+    )

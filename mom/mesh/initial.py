@@ -87,6 +87,8 @@ class _Rule:
         soil = isinstance(area.material, Soil)
         self._waves = WaveRule(domain, area, s, coarseness) if domain.scaling and soil else None
         self._outline = area.shape.boundary
+        ground = domain.case.ground
+        self._stratum = area.boundless and ground is not None and ground.laterally_uniform
         # The current of one soil bends at the corners of the others too.
         alike = [other for other in domain.areas if other.terminal == area.terminal]
         self._corners = np.concatenate([_sharp_corners(other.shape) for other in alike])
@@ -164,7 +166,7 @@ class _Rule:
     def _skin_split(self, patch: Patch, thickest: float) -> list[Patch] | None:
         """Split a patch that is too deep behind an exposed side: a skin lost in it would not show.
 
-        A layer's top is left to the adaptation, as its current can only fall with depth.
+        A level layer's top is left to the adaptation, as its current can only fall with depth.
         """
         width, (low, high) = patch.right - patch.left, (patch.bottom.fit, patch.top.fit)
         if max(width, patch.thickness) <= thickest:
@@ -177,7 +179,7 @@ class _Rule:
         normal_height = (high - low) / slant.max()
         depths = np.array([width, width, *(patch.thickness / slant)])
         exposed = gaps < np.array([*(0.2 * normal_height), *(0.2 * np.minimum(depths[2:], width))])
-        exposed[2:] &= not self._area.boundless
+        exposed[2:] &= not self._stratum
         depths[~exposed | (depths <= np.maximum(thickest, 4 * gaps))] = 0
         side = int(depths.argmax())
         if not depths[side]:

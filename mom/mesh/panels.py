@@ -11,7 +11,7 @@ from ...errors import UnsupportedError
 from ...method import Problem
 from ...model.snapping import as_pairs
 from ..parameters import MOST_HALVINGS, MOST_PANELS, OUTLINE_SHARE, OUTLINE_TRIES, PANEL_GROWTH, SHARP_TURN
-from .surfaces import EARTH, Surface, compartments
+from .surfaces import EARTH, Surface, compartment_of, compartments
 
 
 def panelled(problem: Problem, watched: ComplexArray) -> tuple[list[list[Surface]], float]:
@@ -22,8 +22,9 @@ def panelled(problem: Problem, watched: ComplexArray) -> tuple[list[list[Surface
     reach = max([*np.abs(watched), *(abs(c.centre) + c.reach for c in problem.case.conductors)])
     for share, most in OUTLINE_TRIES:
         groups, tolerance = compartments(problem.case, reach), share * problem.rtol
+        homes = compartment_of(groups, watched)
         if all(
-            place_breaks(group, tolerance, watched[:0] if index else watched, most)
+            place_breaks(group, tolerance, watched[homes == index], most)
             for index, group in enumerate(groups)
             if holds_field(group)
         ):
@@ -53,7 +54,7 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
         [
             surface.nodes(1)[:1] if surface.points is None else surface.nodes(3)
             for surface in surfaces
-            if surface.terminal != EARTH
+            if surface.terminal != EARTH and not surface.of_ground
         ]
     )
     spots, sizes = [np.empty(0, dtype=complex)], [np.empty(0)]
@@ -64,14 +65,14 @@ def place_breaks(surfaces: list[Surface], rtol: float, watched: ComplexArray, mo
             sharp = surface.points[np.abs(_turns(surface.points)) > SHARP_TURN]
             spots.append(corners)
             sizes.append(wanted)
-        if surface.terminal is not None and len(watched):
+        if (surface.terminal is not None or surface.of_ground) and len(watched):
             # A field point next to a conductor reads the nearest panel's charge.
             line = shapely.linestrings(
                 as_pairs(surface.nodes(32) if surface.points is None else surface.points)
             )
             reach = _distances(watched, sources).min(axis=1)
             clearance = shapely.distance(line, shapely.points(as_pairs(watched)))
-            near = clearance < (reach / 4 if surface.terminal == EARTH else surface.along[-1] / 4)
+            near = clearance < (reach / 4 if surface.of_ground else surface.along[-1] / 4)
             # Next to a corner, the charge changes over the distance to it.
             to_corner = _distances(watched[near], sharp).min(axis=1, initial=np.inf)
             reach[near] = np.clip(3 * to_corner, reach[near] / 1e4, reach[near])
@@ -120,7 +121,11 @@ def _follow_outline(surface: Surface, sources: ComplexArray, rtol: float) -> tup
     points, along = surface.points, surface.along
     assert points is not None
     steps, turns = np.diff(points), _turns(points)
-    if surface.terminal == EARTH:
+    if surface.terminal is None and surface.of_ground:
+        # Either side of an insulator's corner may be the singular one, and its end is like a knife's edge.
+        turns = np.abs(turns)
+        turns[[0, -1]] += np.pi * (points[0] != points[-1])
+    if surface.terminal == EARTH or surface.of_ground:
         distance = _distances(points, sources).min(axis=1)
         clearance = shapely.distance(
             shapely.linestrings(as_pairs(points)), shapely.multipoints(as_pairs(sources))

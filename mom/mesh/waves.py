@@ -37,7 +37,7 @@ def travelling(case: Case, s: ComplexArray) -> Mask:
     wavenumbers = np.array([soil_wavenumbers(soil, s) for soil in ground.soils])
     travels = np.abs(wavenumbers.imag) > PHASE_OVER_DECAY * wavenumbers.real
     for index, body in enumerate(ground.bodies, start=len(ground.layers)):
-        if travels[index].any():
+        if travels[index].any() and not body.boundless:
             travels[index] &= np.abs(wavenumbers[index]) * geometry.outline(body).length > SMALL_BODY
     return np.asarray(travels)
 

@@ -80,7 +80,7 @@ def check_solution(system: System, solved: Sweep, s: ComplexArray, index: int) -
     require(float(miss), ROUND_OFF, "the currents of each conductor and of the soil must sum to its own")
 
     potentials = times(system.kernel, currents)
-    own, crossed, bores = (part[0] for part in system.multipoles.responses(one))
+    own, crossed, bores, through = (part[0] for part in system.multipoles.responses(one))
     applied, is_current = potentials[count:], system.terminals[count:].any(axis=1)
     resistances = np.append(system.resistances(system.resistivities(one)[0]), own * is_current)
     induced = (own * ~is_current)[:, None] * applied + crossed[:, None] * applied[
@@ -90,6 +90,7 @@ def check_solution(system: System, solved: Sweep, s: ComplexArray, index: int) -
 
     def impedance(take: np.ufunc) -> ComplexArray:
         power = take(currents).T @ drops - take(induced).T @ applied
+        power += take(currents[count:]).T @ through + through.T @ currents[count:]
         return np.asarray(one * KERNEL_UNIT * power + domain.currents.T @ bores @ domain.currents)
 
     require_symmetric(impedance(np.positive), "Z", 10 * ROUND_OFF)

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array, ComplexArray, RealArray
 from ...model.conductor import Datasheet
+from ...model.soil import Soil
 from ..kernels.point import mean_log_at
 from ..kernels.scaled import scaled_log_at
 from ..mesh.cells import Cells
@@ -54,6 +56,19 @@ class _Source:
         """The real and imaginary parts of ratio^m / m, as [point, moment]."""
         orders = np.arange(1, self.harmonics + 1)
         return np.asarray((ratios[:, None] ** orders / orders).view(float))
+
+
+class Responses(NamedTuple):
+    """All have the frequency first. An impedance is over sμ0/2π, but for `bores`."""
+
+    own: ComplexArray
+    """Each moment's factor on its own applied potential; for a current, its internal impedance."""
+    crossed: ComplexArray
+    """Its factor on the potential that is applied to its `partners` entry."""
+    bores: ComplexArray
+    """What currents in bores add to Z between the terminals."""
+    through: ComplexArray
+    """As [moment, row]: the drop along a bare pipe from the currents in its bore."""
 
 
 class Multipoles:
@@ -117,15 +132,11 @@ class Multipoles:
                 matrix[within, source.first] = math.log(self._domain.extent / shape.radius)
         return matrix
 
-    def responses(self, s: ComplexArray) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-        """How the discs answer at each s.
-
-        First, each moment's factor on its own applied potential; for a current, its internal impedance over
-        sμ0/2π. Second, its factor on the potential applied to its `partners` entry. Third, what currents
-        in bores add to Z between the terminals.
-        """
+    def responses(self, s: ComplexArray) -> Responses:
+        """How the discs answer at each s."""
         own, crossed = np.zeros((2, len(s), self.size), dtype=complex)
         bores = np.zeros((len(s), *[len(self._domain.currents)] * 2), dtype=complex)
+        through = np.zeros((len(s), self.size, self._domain.currents.shape[1]), dtype=complex)
         for source in self.sources:
             disc = source.disc
             if isinstance(disc.material, Datasheet):
@@ -141,10 +152,15 @@ class Multipoles:
                 own[:, source.inward] = harmonic[..., 1, 1]
                 crossed[:, source.first + 1 : source.inward.stop] = np.tile(harmonic[..., 0, 1], 2)
                 ports = np.zeros((2, bores.shape[1]))
-                ports[0, disc.terminal] = ports[1, list(disc.held)] = 1
+                ports[1, list(disc.held)] = 1
+                if isinstance(disc.material, Soil):
+                    # A bare pipe shares its terminal with the soil, so its own current is not known yet.
+                    through[:, source.first] = np.outer(series[:, 0, 1], ports[1] @ self._domain.currents)
+                else:
+                    ports[0, disc.terminal] = 1
                 series[:, 0, 0] = 0
                 bores += (s * KERNEL_UNIT)[:, None, None] * (ports.T @ series @ ports)
-        return own, crossed, bores
+        return Responses(own, crossed, bores, through)
 
     def partners(self) -> RealArray:
         """For each moment, the same harmonic on the other side of its tube; itself if there is none."""

@@ -31,7 +31,7 @@ class ReducedBasis:
         self._system, self._s = system, s
         self._count = count = len(system.cells)
         self._resistivities = system.resistivities(s)
-        self._own, self._crossed, self._bores = system.multipoles.responses(s)
+        self._own, self._crossed, self._bores, self._through = system.multipoles.responses(s)
         self._partners = system.multipoles.partners()
         self._diagonal = self._mid_band(np.arange(len(s)))
         self.basis = np.empty((count, 0))
@@ -148,12 +148,16 @@ class ReducedBasis:
                     self._crossed[batch][:, :, None] * applied[self._partners]
                 )
             matrices[:, diagonal, diagonal] += np.where(is_current, self._own[batch], 1)
-            solutions.append(np.linalg.solve(matrices, loads))
+            driven = np.repeat(loads[None] + 0j, len(batch), axis=0)
+            driven[:, size:moments] = -self._through[batch]
+            solutions.append(np.linalg.solve(matrices, driven))
         solution, currents = np.concatenate(solutions), system.domain.currents
-        drops = (self._s[chosen] * KERNEL_UNIT)[:, None, None] * solution[:, moments:] + self._bores[
-            chosen
-        ] @ currents
-        impedance = currents.T @ drops
+        drops = (
+            currents.T @ solution[:, moments:]
+            + self._through[chosen].swapaxes(1, 2) @ solution[:, size:moments]
+        )
+        impedance = (self._s[chosen] * KERNEL_UNIT)[:, None, None] * drops
+        impedance += currents.T @ self._bores[chosen] @ currents
         return (impedance + impedance.transpose(0, 2, 1)) / 2, solution
 
     def residual(self, index: int, solution: ComplexArray) -> Array:

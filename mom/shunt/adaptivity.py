@@ -22,7 +22,9 @@ from ..parameters import (
     MOST_NODES,
     NOISE_SHARE,
     REACH_SHARE,
+    SCALING,
     SHOWN_SHARE,
+    SPENT_KERNEL,
 )
 from .coupled import Coupled
 from .indicators import Indicators, indicators
@@ -142,18 +144,20 @@ def _reach(section: Section, media: Media, allowed: float) -> tuple[float, float
     On the surface φ falls by 1/πn² for each neper of distance, until it dies out at |n²/b|. The voltage
     has that times |b| times the path's length.
     """
-    layers = len(section.ground.layers)
-    squares, b = np.abs(media.permittivity[:layers]), np.abs(media.b[:layers])
+    far = np.flatnonzero(section.ground.boundless)
+    squares, b = np.abs(media.permittivity[far]), np.abs(media.b[far])
     height = max(abs(path.y - path.surface) for path in section.paths)
     slope = float(((1 + b * height * (section.formulation == "voltage")) / (np.pi * squares)).max())
     spent = float((squares / b).max())
     reach = max(LEAST_REACH * section.size, spent / np.sqrt(np.expm1(min(2 * allowed / slope, 600))))
+    if section.bottomless:
+        reach = max(reach, SPENT_KERNEL / float((media.b[far] * SCALING).real.min()))
     return reach, slope * np.log1p((spent / reach) ** 2) / 2
 
 
 def _snapping(section: Section, media: Media) -> float:
     """The relative error from boundaries that were moved: a sliver counts by its contrast with the rest."""
-    squares = np.abs(media.permittivity[: section.air])
+    squares = np.abs(media.permittivity[~section.insulators])
     nearest = min(
         max(abs(path.y - path.surface), c.reach) for path, c in zip(section.paths, section.outer, strict=True)
     )

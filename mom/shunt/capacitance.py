@@ -18,7 +18,7 @@ from ...errors import UnsupportedError
 from ...method import Estimate, Problem
 from ..kernels.segment import mean_inverse, panel_kernels, surface_field
 from ..mesh.panels import holds_field, panelled
-from ..mesh.surfaces import Surface
+from ..mesh.surfaces import Surface, compartment_of
 from ..parameters import CHEAP_MARGIN, CHEAP_PANELS, MOST_PANELS, PANEL_FLOOR, PANEL_LEVELS, PANEL_STEP_SHARE
 
 _NOWHERE = np.empty(0, dtype=complex)
@@ -45,6 +45,7 @@ class Charges:
         owner = np.repeat(np.arange(len(surfaces)), [len(line) - 1 for line in nodes])
         conducting = np.array([surface.terminal is not None for surface in surfaces])[owner]
         permittivity = np.array([surface.permittivity for surface in surfaces])[owner]
+        beyond = np.array([surface.beyond for surface in surfaces])[owner]
         applied = np.array(
             [voltages[surface.terminal or 0] * (surface.terminal is not None) for surface in surfaces]
         )[owner]
@@ -52,7 +53,8 @@ class Charges:
         np.subtract(math.log(10 * np.abs(starts).max()), matrix, out=matrix)
         # Across a coating's outside, ε·E is continuous.
         for panel in np.flatnonzero(~conducting):
-            matrix[panel] = angles[panel] * (1 - permittivity[panel]) / (1 + permittivity[panel]) / np.pi
+            contrast = (beyond[panel] - permittivity[panel]) / (beyond[panel] + permittivity[panel])
+            matrix[panel] = angles[panel] * contrast / np.pi
             matrix[panel, panel] = 1
         del angles
         factors = scipy.linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
@@ -89,9 +91,11 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
     case = problem.case
     problem.progress("mom: capacitance")
     voltages = np.array([[float(c is row) for row in case.rows] for c in (*case.conductors, None)])
-    (air, *others), floor = panelled(problem, watched)
+    groups, floor = panelled(problem, watched)
     floor += PANEL_FLOOR
-    groups = list(filter(holds_field, [air, *others]))
+    homes = compartment_of(groups, watched)
+    seen = [homes == index for index, group in enumerate(groups) if holds_field(group)]
+    groups = list(filter(holds_field, groups))
     panels = max(sum(len(surface.breaks) - 1 for surface in group) for group in groups)
     levels = [n for n in ([level] if level else PANEL_LEVELS) if n * panels <= MOST_PANELS]
     if not levels:
@@ -101,8 +105,10 @@ def shunt(problem: Problem, watched: ComplexArray = _NOWHERE, level: int = 0) ->
     for count, current in enumerate(levels, start=1):
         solved = [Charges.solve(group, voltages, current) for group in groups]
         values.append(np.sum([charges.capacitance for charges in solved], axis=0))
-        seen = len(watched) and groups[0] is air
-        fields.append(solved[0].field(watched) if seen else np.zeros((len(watched), len(case.rows)), complex))
+        fields.append(np.zeros((len(watched), len(case.rows)), complex))
+        for charges, within in zip(solved, seen, strict=True):
+            if within.any():
+                fields[-1][within] = charges.field(watched[within])
         done, before = levels[:count], levels[: max(count - 1, 1)]
         best = _limit(values, done, 3)
         # The terms in 1/level³ and 1/level⁴ may cancel in any one difference, but hardly in all.

@@ -11,6 +11,8 @@ well, and the shape of a conductor hardly enters it.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.linalg
 
@@ -39,7 +41,11 @@ class Coupled:
         present = np.unique(panels.sides[panels.sides >= 0]).tolist()
         maps = [Map.both(panels, partition.earthy, medium, complex(media.b[medium])) for medium in present]
         self.scalar_maps = [scalar for scalar, _ in maps]
-        self.vector_maps = [vector for _, vector in maps if len(vector.chosen)]
+        earthy = panels[np.arange(partition.earthy)]
+        earthy = replace(earthy, sides=section.hosts[earthy.sides])
+        shared = set(section.hosts[section.hosts != np.arange(len(section.hosts))].tolist())
+        self.vector_maps = [a for _, a in maps if len(a.chosen) and section.hosts[a.medium] not in shared]
+        self.vector_maps += [Map.both(earthy, partition.earthy, host, 0)[0] for host in sorted(shared)]
 
         soil, count = partition.earthy * order, len(section.outer)
         weights = panels.weights
@@ -107,9 +113,9 @@ class Coupled:
             earthy = panels[np.arange(self.partition.earthy)]
             b = self.media.b[earthy.sides]
             b = np.where(np.abs(b[:, 0]) > np.abs(b[:, 1]), b[:, 0], b[:, 1])
-            rules = [
-                path_rule(path, earthy, b, self.media.b[len(section.ground.layers) - 1]) for path in paths
-            ]
+            deepest = self.media.b[[section.medium_at(complex(path.x, section.floor)) for path in paths]]
+            floor = section.floor if section.bottomless else None
+            rules = [path_rule(path, earthy, b, own, floor) for path, own in zip(paths, deepest, strict=True)]
             places = np.hstack(
                 [[np.full(len(y), path.x), y] for path, (y, _) in zip(paths, rules, strict=True)]
             )

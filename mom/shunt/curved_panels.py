@@ -1,6 +1,6 @@
 """Isoparametric panels: polynomial curves, on which a field is given by its values at Gauss's nodes.
 
-Beyond the box, x is stretched by exp(−jπ/4), so a place is a pair (x, y) of complex numbers, on axis 0.
+Beyond the box, x or y is stretched by exp(−jπ/4), so a place is a pair (x, y) of complex numbers, on axis 0.
 """
 
 from __future__ import annotations
@@ -102,9 +102,10 @@ class Panels:
         plane = np.array([piece.curve(order) for piece in pieces])
         curves = np.array([plane.real, plane.imag], dtype=complex)
         scaled = np.array([piece.interface.scaled for piece in pieces])
-        edges = np.array([piece.interface.points[0].real for piece in pieces])
-        curves[0, scaled] *= SCALING
-        curves[0, scaled, 0] += edges[scaled] * (1 - SCALING)
+        axes = np.array([piece.interface.upright for piece in pieces], dtype=np.intp)[scaled]
+        edges = as_pairs(np.array([piece.interface.points[0] for piece in pieces]))[scaled, axes]
+        curves[axes, scaled] *= SCALING
+        curves[axes, scaled, 0] += edges * (1 - SCALING)
         lengths = np.array([piece.length for piece in pieces])
         sides = np.array([(piece.interface.left, piece.interface.right) for piece in pieces])
         return cls(curves, lengths, np.where(scaled, SCALING, 1), sides, order)
@@ -127,6 +128,11 @@ class Panels:
     def at(self, t: RealArray) -> ComplexArray:
         """[axis, panel, t]."""
         return np.asarray(self.curves @ polynomial.polyvander(t, self.order).T)
+
+    @cached_property
+    def scaled_axes(self) -> Mask:
+        """[axis, panel]: along which a panel is scaled, if it is."""
+        return np.asarray(self.curves[:, :, 1].imag != 0)
 
     @cached_property
     def curved(self) -> Mask:

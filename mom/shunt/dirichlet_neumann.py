@@ -63,7 +63,8 @@ class Map:
         facing = (self.panels.areas[1] * self.panels.outwards(self.medium)).real
         total = facing.sum() / np.abs(facing).sum()
         y = places[1].real
-        within = ((y >= low) | (total > 0.5)) & ((y <= high) | (total < -0.5))
+        bottomless = total > 0.5 or self.panels.scaled_axes[1].any()
+        within = ((y >= low) | bottomless) & ((y <= high) | (total < -0.5))
         single, double = potentials_at(self.panels, self.kernel, places[:, within])
         weights = weights[:, within]
         return np.asarray(

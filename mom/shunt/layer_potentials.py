@@ -98,8 +98,8 @@ def _sorted_pairs(
     halves = panels.curves[:, sources, 1]
     along = (offsets.real * halves.real).sum(axis=0) / (halves.real**2).sum(axis=0)
     offsets -= np.clip(along, -1, 1) * halves
-    # Far out, round-off in x would hide that a target faces a panel.
-    offsets[0, (panels.stretch[sources] != 1) & (np.abs(along) < 1)] = 0
+    # Far out, round-off along a panel would hide that a target faces it.
+    offsets[panels.scaled_axes[:, sources] & (np.abs(along) < 1)] = 0
     alive = (b * np.sqrt((offsets**2).sum(axis=0))).real - b.real * curved * lengths / 2 < SPENT_KERNEL
     return near & alive, ~near & alive
 
@@ -115,7 +115,7 @@ def _near(panels: Panels, degree: int, kernel: Kernel, targets: ComplexArray, ow
         for power in range(degree - 1, low - 1, -1):
             curves[power] += nearest * curves[power + 1]
     curves[0][:, ~np.isnan(own)] = 0
-    curves[0, 0, (panels.stretch != 1) & (np.abs(nearest) < 1)] = 0
+    curves[0][panels.scaled_axes & (np.abs(nearest) < 1)] = 0
     gaps = np.sqrt((np.abs(curves[0]) ** 2).sum(axis=0)) / (panels.lengths / 2)
     (x, y), (dx, dy) = curves[:2]
     facing = np.abs(y * dx - x * dy) > gaps * panels.lengths**2 / 16

@@ -11,18 +11,19 @@ from .curved_panels import Panels, gauss_rule
 
 
 def path_rule(
-    path: VoltagePath, panels: Panels, b: ComplexArray, deepest: complex
+    path: VoltagePath, panels: Panels, b: ComplexArray, deepest: complex, floor: float | None
 ) -> tuple[ComplexArray, ComplexArray]:
     """Heights and weights for ∫ dy up to the conductor. `b[panel]` is the larger of its two media's.
 
-    Beneath all panels, where b is `deepest`, a buried conductor's path turns into the complex plane.
+    Beneath all panels, where b is `deepest`, a buried conductor's path turns into the complex plane. If some
+    go down for ever, it turns at the `floor`, as they do.
     """
-    real = panels.stretch == 1
+    real, rays = panels.stretch == 1, np.abs(b[panels.scaled_axes[1]])
     ends, lengths, b = panels.ends[real], panels.lengths[real], b[real]
     if not path.buried:
         return _gauss(_graded(path.x, np.array([path.surface, path.y]), ends, lengths, 0 * b))
-    margin = min(path.surface - path.y, 1 / abs(deepest))
-    bottom = min(ends.imag.min(), panels.nodes[1].real.min()) - margin
+    margin = min(path.surface - path.y, 1 / rays.max(initial=abs(deepest)))
+    bottom = min(ends.imag.min(), panels.nodes[1].real.min()) - margin if floor is None else floor
     crossings = ends.imag[(np.abs(ends.real - path.x) < 1e-6 * lengths[:, None]) & (ends.imag < path.y)]
     edges = np.unique([bottom, *crossings, path.y])
     edges = edges[np.append(np.diff(edges) > 1e-12 * (path.y - bottom), True)]
@@ -31,6 +32,10 @@ def path_rule(
     depths = [0, margin]
     while depths[-1] < reach:
         depths.append(min(INTERVAL_GROWTH * depths[-1], depths[-1] + INTERVAL_RADIANS / abs(deepest)))
+    # A field lives as long as the upright panels beside the path do, even where its own medium's has died.
+    last = (bottom - panels.ends.imag.min()) / SCALING.real
+    while depths[-1] < last:
+        depths.append(INTERVAL_GROWTH * depths[-1])
     beneath = bottom - SCALING * np.array(depths[:0:-1])
     return _gauss(np.append(beneath, _graded(path.x, edges, ends, lengths, b)))
 

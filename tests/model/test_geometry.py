@@ -7,7 +7,8 @@ from backends.support import SOIL, layers, over, profile, wire
 from pytest import approx
 
 from earthline import InputError
-from earthline.model.geometry import Arrangement, moments
+from earthline.model.arrangement import Arrangement
+from earthline.model.geometry import moments
 from earthline.model.local_frame import LocalFrame
 
 BOX = (-100, -50, 100, 50)

@@ -215,7 +215,7 @@ def test_a_fault_of_the_geometry_library_is_explained(monkeypatch):
     def failing(*_):
         raise GEOSException("TopologyException: side location conflict")
 
-    monkeypatch.setattr("earthline.model.geometry.ground_regions", failing)
+    monkeypatch.setattr("earthline.plots.ground.Arrangement", failing)
     wire = {"name": "a", "x": 0, "height": 9, "radius": 0.01, "conductivity": 3e7}
     case = earthline.Case.from_dict({"frequencies": [50], "conductor": [wire], "ground": {"resistivity": 9}})
     with pytest.raises(earthline.UnsupportedError, match="cannot be drawn, since two outlines coincide"):

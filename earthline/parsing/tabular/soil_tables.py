@@ -13,8 +13,8 @@ from ...constants import EPS0
 from ...errors import InputError
 from ...units import unit_factor
 from .. import limits
+from ..ground_spec import SoilFileSpec
 from ..remarks import Remarks
-from ..spec import SoilFileSpec
 from .columns import Choice, check_header_spans, choose, listing
 from .csv_reader import CsvTable, read_table
 from .headings import Column

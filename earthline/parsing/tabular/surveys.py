@@ -12,8 +12,8 @@ from ...arrays import RealArray
 from ...errors import InputError
 from ...units import unit_factor
 from .. import limits
+from ..ground_spec import SurveySpec
 from ..remarks import Remarks
-from ..spec import SurveySpec
 from . import no_data
 from .csv_reader import STATION, CsvTable, read_table
 from .headings import Column
