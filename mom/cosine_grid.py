@@ -75,7 +75,7 @@ def collocate(problem: Problem, s: complex) -> Collocation:
         )
     least, level = integer_setting(problem, "divisions", 500), integer_setting(problem, "level", 3) or 1
     one = np.array([s])
-    domain = Domain(replace(problem, s=one), discs_in_soil=False, shown=True)
+    domain = Domain(replace(problem, s=one), discs_in_soil=False, shown=True, projected=False)
     count = len(problem.case.conductors)
     groups: list[tuple[Part, Cells]] = []
     for terminal, conductor in enumerate(problem.case.conductors):

@@ -15,10 +15,11 @@ from earthline.adaptive_method import displacement_ratio
 from earthline.model.formulation import FORMULATIONS
 
 from .awkward_cases import AwkwardDraw
+from .geology import GeologyDraw
 from .random_cases import Keys, RandomDraw
 from .symmetries import shifted
 
-FIRST_WIDEBAND = 10_000
+FIRST_WIDEBAND, FIRST_GEOLOGY = 10_000, 20_000
 
 
 class _Numbers:
@@ -50,10 +51,19 @@ class _Numbers:
 
 
 @st.composite
-def cross_sections(draw: st.DrawFn, awkward: bool, wideband: bool = False) -> Keys:
+def cross_sections(draw: st.DrawFn, awkward: bool, wideband: bool = False, geology: bool = False) -> Keys:
     """The keys of a valid case within the methods' range. A `wideband` one names a formulation."""
-    if awkward:
-        keys = AwkwardDraw(lambda options: options[draw(st.integers(0, len(options) - 1))]).case()
+
+    def pick(options: Sequence[Any]) -> Any:
+        return options[draw(st.integers(0, len(options) - 1))]
+
+    if geology:
+        keys = GeologyDraw(
+            pick, lambda size: size * (1 if awkward else _Numbers(draw).uniform(0.6, 1.4))
+        ).case()
+        keys = shifted(keys, draw(st.sampled_from([0, 0, 0, 431200])))
+    elif awkward:
+        keys = AwkwardDraw(pick).case()
         keys = shifted(keys, draw(st.sampled_from([0, 0, 0, 431200, 1e6])))
     else:
         keys = RandomDraw(_Numbers(draw)).case()
@@ -109,7 +119,7 @@ def _search(number: int, test: Callable[[Keys], bool], phases: Sequence[Phase]) 
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    @given(cross_sections(awkward=number % 2 == 0, wideband=number >= FIRST_WIDEBAND))
+    @given(cross_sections(number % 2 == 0, FIRST_WIDEBAND <= number < FIRST_GEOLOGY, number >= FIRST_GEOLOGY))
     def run(keys: Keys) -> None:
         if test(keys):
             found.append(keys)
@@ -122,7 +132,7 @@ def _search(number: int, test: Callable[[Keys], bool], phases: Sequence[Phase]) 
 
 
 def drawn(number: int) -> Keys:
-    """The case of this number: awkward if it is even, random if odd, and wideband from `FIRST_WIDEBAND` on.
+    """The case of this number: awkward if it is even and random if odd, in the range that it falls in.
 
     Hypothesis tries the plainest case first, so it is the second one of that seed.
     """

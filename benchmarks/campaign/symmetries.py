@@ -7,6 +7,8 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 import earthline
 
 Keys = dict[str, Any]
@@ -29,7 +31,20 @@ def _along_x(keys: Keys, factor: float, shift: float) -> Keys:
         if "points" in table:
             # A conductor's points are measured from its own position.
             table["points"] = [[factor * x + shift * ("name" not in table), y] for x, y in table["points"]]
+        if "cells" in table:
+            table["cells"] = [[factor * x + shift, *rest] for x, *rest in table["cells"]]
     return keys
+
+
+def _written_out(keys: Keys) -> Keys:
+    """With the layers and bodies that a kind of ground makes."""
+    if "kind" not in keys.get("ground", {}):
+        return keys
+    ground = earthline.Case.from_dict(keys).to_dict(expanded=True)["ground"]
+    for body in ground["body"]:
+        if "points" in body:
+            body["points"] = [[float(x), float(y)] for x, y in body["points"]]
+    return keys | {"ground": {key: value for key, value in ground.items() if key != "made_by"}}
 
 
 def shifted(keys: Keys, metres: float = 1e6) -> Keys:
@@ -53,19 +68,25 @@ def scaled(keys: Keys, factor: float = 3.0) -> Keys | None:
         table.update({key: table[key] * factor**power for key, power in powers.items() if key in table})
         if "points" in table:
             table["points"] = [[x, factor * y] for x, y in table["points"]]
+        if "cells" in table:
+            table["cells"] = [[x, factor * depth, factor**2 * value] for x, depth, value in table["cells"]]
+        if isinstance(table.get("bottom"), int | float):
+            table["bottom"] *= factor
     return keys
 
 
 def with_collinear_point(keys: Keys) -> Keys | None:
     keys = copy.deepcopy(keys)
     outlines = [table["points"] for table in _tables(keys) if "points" in table]
+    outlines = [points for points in outlines if np.isfinite(points[:2]).all()]
     for points in outlines:
         points.insert(1, [first + 0.3 * (second - first) for first, second in zip(*points[:2], strict=True)])
     return keys if outlines else None
 
 
 def with_split_layer(keys: Keys) -> Keys | None:
-    if "ground" not in keys or not keys["ground"]["layer"][0]["resistivity"]:
+    top = keys.get("ground", {}).get("layer", [{}])[0]
+    if not top.get("resistivity") or "bottom" in top:
         return None
     keys = copy.deepcopy(keys)
     layers = keys["ground"]["layer"]
@@ -78,7 +99,7 @@ def with_split_layer(keys: Keys) -> Keys | None:
 def with_body_of_soil(keys: Keys) -> Keys | None:
     """A block of the last layer's soil, against the top of that layer where nothing else is in the way."""
     ground = earthline.Case.from_dict(keys).ground
-    if ground is None or ground.perfect:
+    if ground is None or ground.perfect or ground.section:
         return None
     keys = copy.deepcopy(keys)
     x, top = keys["conductor"][0]["x"] + 25, min([*ground.interfaces, *ground.skyline[:, 1].tolist()])
@@ -99,7 +120,7 @@ SYMMETRIES: dict[str, Callable[[Keys], Keys | None]] = {
 
 def twin(keys: Keys, symmetry: str) -> earthline.Case | None:
     """The changed case; None if the change does not suit this one, as when the new body meets another."""
-    changed = SYMMETRIES[symmetry](keys)
+    changed = SYMMETRIES[symmetry](_written_out(keys))
     try:
         return earthline.Case.from_dict(changed) if changed else None
     except earthline.InputError:

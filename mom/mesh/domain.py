@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -26,6 +27,7 @@ from ..parameters import (
     MOST_CELLS,
     MOST_HARMONICS,
     MOST_MAGNETIC_WAVE_CELLS,
+    MOST_SEPARATE_CELLS,
     SCALED_DEPTH,
     SHOWN_STEPS,
     SLOWEST_DECAY,
@@ -34,6 +36,7 @@ from ..parameters import (
 from .cells import Cells
 from .panels import mirror
 from .patches import Lattice
+from .soil_grid import SoilGrid
 from .waves import STRETCH, Scaling, soil_wavenumbers, travelling, wave_step
 
 KERNEL_UNIT = MU0 / (2 * math.pi)
@@ -80,6 +83,8 @@ class Area(Part):
     shape: BaseGeometry
     boundless: bool = False
     lattice: Lattice | None = None
+    grid: SoilGrid | None = None
+    """The soils of a large section. The area's `material` is then the best of them."""
 
 
 class Domain:
@@ -91,8 +96,12 @@ class Domain:
         watched: ComplexArray | None = None,
         discs_in_soil: bool = True,
         shown: bool = False,
+        projected: bool = True,
     ) -> None:
-        """`watched` holds points near which cells must be fine too. Soil to be `shown` is scaled less."""
+        """`watched` holds points near which cells must be fine too. Soil to be `shown` is scaled less.
+
+        A large section is one area if it may be `projected`. A field's error would not include that.
+        """
         self.case = case = problem.case
         self.rtol = problem.rtol
         self.reduced = problem.reduction.kind is not None
@@ -123,7 +132,7 @@ class Domain:
         """The surface of a perfect ground."""
         soil = bool(case.ground) and self.mirror is None
         if soil:
-            self._add_ground(problem.s, discs_in_soil, shown)
+            self._add_ground(problem.s, discs_in_soil, shown, projected and not len(self.watched))
         elif self.mirror:
             self.extent = 10 * float(self.mirror.along[-1])
         names = [conductor.name for conductor in case.conductors] + [None] * soil
@@ -193,7 +202,7 @@ class Domain:
                 decays.append(min(radius / distance, math.sqrt(_focus(distance / radius))))
         return decays
 
-    def _add_ground(self, s: ComplexArray, discs: bool, shown: bool) -> None:
+    def _add_ground(self, s: ComplexArray, discs: bool, shown: bool, projected: bool) -> None:
         ground, terminal = self.case.ground, len(self.centres)
         assert ground is not None
         marks = ground.landmarks()
@@ -216,11 +225,26 @@ class Domain:
         self.extent = 10 * half_width
         bottom = min([self.floor, *ground.interfaces]) - depth * reach
         buried = [geometry.jacket(c) for c in self.case.conductors if c.buried and c.inside is None]
-        arrangement = Arrangement(ground, (-half_width, bottom, half_width, 2 * self.size), buried)
+        box = (-half_width, bottom, half_width, 2 * self.size)
+        arrangement = Arrangement(ground, box, buried)
         self.moved, holes = arrangement.moved, shapely.union_all(buried)
         bodies = dict(enumerate(ground.bodies, start=len(ground.layers)))
         every = zip(ground.names, ground.soils, arrangement.regions, ground.boundless, steps, strict=True)
-        for index, (name, soil, shape, boundless, step) in enumerate(every):
+        count = len(ground.soils)
+        if (
+            ground.section
+            and ground.section.indices.size > MOST_SEPARATE_CELLS
+            and projected
+            and not self.scaling
+        ):
+            count -= len(ground.section.soils)
+            whole = Arrangement(replace(ground, layers=ground.layers[:1], section=None), box, buried).regions[
+                0
+            ]
+            self.areas.append(
+                Area("section", terminal, ground.soils[-1], whole, True, grid=SoilGrid.of(ground))
+            )
+        for index, (name, soil, shape, boundless, step) in enumerate(itertools.islice(every, count)):
             body = bodies.get(index)
             if isinstance(soil, Air):
                 continue

@@ -37,7 +37,7 @@ def initial_patches(
         waiting = [
             part
             for piece in _pieces(domain, area)
-            for p in decompose(index, piece, area.lattice)
+            for p in decompose(index, piece, area.lattice, area.grid)
             for part in rule.opened(p)
         ]
         while waiting:

@@ -16,6 +16,7 @@ from ...arrays import ComplexArray, RealArray
 from ...model.snapping import as_points
 from ..parameters import LATTICE_MARGIN, MISFIT_SHARE, SHARP_TURN, STEEP
 from .cells import Cells
+from .soil_grid import Projection, SoilGrid
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,12 @@ class Patch:
     bottom: Contour
     top: Contour
     lattice: Lattice | None = None
+    grid: SoilGrid | None = None
+
+    @cached_property
+    def projection(self) -> Projection:
+        assert self.grid is not None
+        return self.grid.project((self.bottom.x, self.bottom.y), (self.top.x, self.top.y))
 
     @property
     def left(self) -> float:
@@ -114,6 +121,8 @@ class Patch:
         """The left and right parts. A kink near the cut draws it, so that no cell has to bridge the kink."""
         width, contour = self.right - self.left, self.rougher
         cut = self.left + fraction * width
+        if self.grid and (edge := self.grid.nearest_edge(cut, self.left, self.right)) is not None:
+            return self.side_by_side(edge)
         if self.lattice:
             least = LATTICE_MARGIN * self.lattice.step
             line = self.lattice.nearest(cut, self.left + least, self.right - least, upright=True)
@@ -135,7 +144,9 @@ class Patch:
         """The lower and upper parts, or None if the outline is too rough for parts so thin."""
         ends = [0, -1]
         line = Contour(self.top.x[ends], (1 - fraction) * self.bottom.y[ends] + fraction * self.top.y[ends])
-        if self.lattice:
+        if self.grid and (row := self._nearest_row(self.grid, line)):
+            line = row
+        elif self.lattice:
             step = self.lattice.step
             low = max(self.bottom.y.max() + step / 20, self.bottom.fit.mean() + LATTICE_MARGIN * step)
             high = min(self.top.y.min() - step / 20, self.top.fit.mean() - LATTICE_MARGIN * step)
@@ -150,12 +161,28 @@ class Patch:
             crosses = (side * (contour.y - np.interp(contour.x, line.x, line.y)))[1:-1].min(
                 initial=np.inf
             ) <= 0
-            if crosses or contour.misfit > MISFIT_SHARE * half.thickness:
+            if crosses or max(contour.misfit, line.misfit) > MISFIT_SHARE * half.thickness:
                 return None
         return halves
 
+    def _nearest_row(self, grid: SoilGrid, wanted: Contour) -> Contour | None:
+        """The nearest boundary between two rows of the grid that runs right through the patch."""
+        x, y = grid.surface(self.left, self.right)
+        if (np.diff(x) == 0).any():
+            return None
+        places = np.concatenate([x, self.bottom.x, self.top.x])
+        low, high = (np.interp(places, x, y) - np.interp(places, c.x, c.y) for c in (self.bottom, self.top))
+        hair = 1e-7 * self.thickness
+        depths = grid.depths[(grid.depths > high.max() + hair) & (grid.depths < low.min() - hair)]
+        if not len(depths):
+            return None
+        depth = depths[np.abs(y[[0, -1]].mean() - depths - wanted.y.mean()).argmin()]
+        return Contour(x, y - depth).between(self.left, self.right)
 
-def decompose(area: int, shape: BaseGeometry, lattice: Lattice | None = None) -> Iterator[Patch]:
+
+def decompose(
+    area: int, shape: BaseGeometry, lattice: Lattice | None = None, grid: SoilGrid | None = None
+) -> Iterator[Patch]:
     """Patches that fill a shape: an upright wall stands wherever its outline turns back, or turns steep."""
     for polygon in shapely.get_parts(shape):
         if polygon.area == 0:
@@ -180,7 +207,8 @@ def decompose(area: int, shape: BaseGeometry, lattice: Lattice | None = None) ->
             for span in open_spans.values():
                 span[1] = right
         patches = (
-            Patch(area, bottom.between(*span), top.between(*span), lattice) for bottom, top, span in spans
+            Patch(area, bottom.between(*span), top.between(*span), lattice, grid)
+            for bottom, top, span in spans
         )
         yield from (patch for patch in patches if patch.thickness > 1e-13 * np.abs(patch.top.y).max())
 

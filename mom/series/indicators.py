@@ -22,6 +22,7 @@ from ..parameters import (
     CURRENT_REACH,
     CURVATURE_WEIGHT,
     ECHO_WEIGHT,
+    INDICATOR_SHARE,
     SCALED_SHARE,
     SMOOTH_SHARE,
     UNRESOLVED_WEIGHT,
@@ -30,6 +31,7 @@ from ..parameters import (
     WAVE_SHARE,
     WORST_PATCH_WEIGHT,
 )
+from .projection_error import projection_errors
 from .sweep import Sweep
 from .system import System
 
@@ -65,6 +67,7 @@ def indicators(
     turns = np.exp(1j * np.angle(energies))[..., None] if system.domain.scaling else 1
     slenderness = np.minimum(cells.areas / (2 * cells.radii), cells.widths)[rows].mean(axis=-1)
     owners = system.owners[rows[..., 0]]
+    contrasts = 1 / (1 / system.contrasts[rows]).mean(axis=-1)
     sides = level * np.stack([cells.widths, cells.heights.mean(axis=1)])[[[0], [1]], rows[..., 0]]
     clearances = np.abs(cells.centres[:, None] - system.domain.centres).min(axis=1)[rows].min(axis=-1)
     heaviest = _heaviest_weights(system)[[[0], [1]], rows[..., 0]]
@@ -80,9 +83,10 @@ def indicators(
         densities = (solved.currents(k)[:count] @ drives / cells.areas[:, None])[rows]
         sizes, squares = np.abs(densities), (patterns @ densities) ** 2
         depths = np.array([part.skin_depths(s[k : k + 1])[0] for part in system.domain.areas])
-        thickness = slenderness / depths[owners]
+        skins = depths[owners] * np.sqrt(contrasts)
+        thickness = slenderness / skins
         # A cell much thicker than the skin hides most of its loss.
-        resistance = np.abs(resistivity)[owners] * area * np.maximum(thickness, 1)
+        resistance = np.abs(resistivity)[owners] * contrasts * area * np.maximum(thickness, 1)
         own = np.abs(np.diag(impedance).copy().view(float).reshape(-1, 2)) / (abs(s[k]) * KERNEL_UNIT)
         # At a real s, Z is real.
         own[own == 0] = np.inf
@@ -92,7 +96,7 @@ def indicators(
         # Out of phase with the line's current, an error of inductance is one of R, which is far smaller.
         energy += np.abs((turns * squares).imag) * inductance[..., None] / own[:, 0]
         variation = np.minimum(3 * np.abs(squares[..., 0, :]) / ((sizes**2).sum(axis=-2) + 1e-300), 1)
-        radians = math.sqrt(2) * sides / depths[owners]
+        radians = math.sqrt(2) * sides / skins
         # At the node of a standing wave the current is small, but no less smooth.
         steepest = np.where(waves, radians**2 / 4 + (sides / clearances) ** 2, 1)
         variation = np.minimum(variation, steepest[..., None])
@@ -105,10 +109,16 @@ def indicators(
             * np.maximum(np.minimum(thickness * level / 6, 1)[..., None], 0.8 * variation) ** 3
         )
         # No current flows this far out, and what shows there is round-off among very flat cells.
-        reach = CURRENT_REACH * (system.domain.size + depths.max())
+        reach = CURRENT_REACH * (system.domain.size + max(depths.max(), skins.max()))
         weights = np.where(waves, _wave_weights(radians, heaviest), 1)
         left *= (weights / (1 + (remoteness / reach) ** 6))[..., None]
         totals, first, last = left.sum(axis=2), sizes[..., 0, :].sum(axis=2), sizes[..., -1, :].sum(axis=2)
+        if any(area.grid for area in system.domain.areas):
+            fields = densities[:, 0] * system.contrasts[rows[:, 0], None]
+            left_out = projection_errors(
+                system, fields, np.abs(resistivity), skins, clearances.min(axis=(1, 2))
+            )
+            totals += left_out / (INDICATOR_SHARE * own.min(axis=1))
         asymmetry = np.take_along_axis(
             (last - first) / (last + first + 1e-300), totals.argmax(axis=-1)[..., None], -1
         )

@@ -178,6 +178,9 @@ class ReducedBasis:
     def _mid_band(self, chosen: IndexArray) -> RealArray:
         """Each cell's resistance at the geometric mean of these frequencies, taken as real."""
         sizes = np.abs(self._resistivities[chosen])
+        system = self._system
         return np.asarray(
-            np.sqrt(sizes.min(axis=0) * sizes.max(axis=0))[self._system.owners] / self._system.cells.areas
+            np.sqrt(sizes.min(axis=0) * sizes.max(axis=0))[system.owners]
+            * system.contrasts
+            / system.cells.areas
         )

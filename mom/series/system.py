@@ -71,7 +71,8 @@ class System:
         self.terminals[np.arange(count), area_terminals[self.owners]] = 1
         for source in self.multipoles.sources:
             self.terminals[count + source.first, source.disc.terminal] = 1
-        self.shapes: Array = 1 / self.cells.areas
+        self.patches, self.contrasts = patches, _contrasts(domain, patches, level)
+        self.shapes: Array = self.contrasts / self.cells.areas
         """Each cell's resistance over its area's resistivity."""
         if scaling:
             self.shapes = self.shapes / scaling.stretches(self.cells)
@@ -116,6 +117,15 @@ class System:
         )
         slopes[..., outside] = -scaled_gradient_at(points, self.cells[outside], scaling)
         return np.asarray(slopes - np.array([of_sheets.real, of_sheets.imag]) @ self._to_sheets)
+
+
+def _contrasts(domain: Domain, patches: Sequence[Patch], level: int) -> RealArray:
+    """Each cell's resistivity over that of its area."""
+    contrasts = np.ones((len(patches), level, level))
+    for own, patch in zip(contrasts, patches, strict=True):
+        if patch.grid:
+            own[:] = patch.grid.conductivities.max() / patch.projection.cell_means(level)
+    return contrasts.ravel()
 
 
 def _among_patches(matrix: Array, areas: RealArray, cells_each: int) -> Array:
