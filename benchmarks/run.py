@@ -27,6 +27,7 @@ ROWS = {
     "conductors": ("scaling", "growth_with_conductors"),
     "profiles": ("scaling", "growth_with_points"),
     "admittance": ("admittance", "over_a_ridge"),
+    "geology": ("geology", "kinds_and_sections"),
     "studies": ("studies", "main"),
     "startup": ("startup", "main"),
     "transient": ("transient", "main"),

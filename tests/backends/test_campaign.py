@@ -21,7 +21,7 @@ def by_both(case):
     return {method: attempt(case, method, RTOL) for method in METHODS}
 
 
-@pytest.mark.parametrize("number", [*range(1020, 1036, 2), 1003, 10004, 10018, 10026])
+@pytest.mark.parametrize("number", [*range(1020, 1036, 2), 1003, 10004, 10018, 10026, 20000, 20002])
 def test_the_estimates_cover_the_disagreement(number):
     trial = Trial(number, by_both(Case.from_dict(drawn(number))))
     assert trial.gaps and not list(trial.faults()), str(trial)
