@@ -168,7 +168,8 @@ def _turns(points: ComplexArray) -> RealArray:
 def _crowded(starts: ComplexArray, middles: ComplexArray, ends: ComplexArray, owners: RealArray) -> Mask:
     """Panels that bow by more than a small part of the gap to another surface."""
     sags = np.abs(middles - (starts + ends) / 2)
-    bowed = np.flatnonzero(sags > 1e-9 * np.abs(ends - starts))
+    # Round-off in a long line's arc length would bow its panels, and crowd them for ever at a junction.
+    bowed = np.flatnonzero(sags > 1e-9 * np.abs(ends - starts) + 2e-15 * np.abs(starts).max())
     arcs = shapely.linestrings(as_pairs(np.column_stack([starts, middles, ends])))
     own, other = shapely.STRtree(arcs).query(arcs[bowed], "dwithin", distance=5 * sags[bowed])
     crowded = np.zeros(len(starts), dtype=bool)

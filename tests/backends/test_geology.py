@@ -101,10 +101,12 @@ PINCHING = {
     ],
 }
 COAST = {"kind": "coast", "resistivity": 1000, "x": 15, "depth": 10, "shelf": 20}
+DUCT = {"material": "air", "permittivity": 3, "points": [[6, 1], [6, -5], [10, -5], [10, 1]]}
 GROUNDS = {
     "a bed that pinches out": (PINCHING, wire(height=10)),
     "a coast, as a voltage": (COAST | {"formulation": "voltage"}, wire(height=10)),
     "a tunnel, as a potential": (TUNNEL | {"formulation": "potential"}, wire(x=1, y=-12)),
+    "a duct that stands proud": (SOIL | {"body": [DUCT]}, wire(x=8, y=-2.5)),
     "a wire in a pipe": (SOIL | {"body": [PIPE]}, wire(y=-2.1)),
     "a chequered section": (
         section(lambda x, depth: 10 ** (1 + (x // 10 + depth // 4) % 3), 8, 4),
@@ -123,9 +125,10 @@ def test_both_methods_agree_within_their_estimates(name):
 
 def test_both_methods_give_one_field_in_and_above_a_trench():
     case = over(
-        {"kind": "trench", "resistivity": 10, "width": 2, "depth": 2}, wire(y=-1, current=100, voltage=1e3)
+        {"kind": "trench", "resistivity": 10, "width": 2, "depth": 2},
+        wire(y=-1, current={"rms": 100}, voltage={"rms": 1e3}),
     )
-    fem, mom = (lines.fields(case, [(0.5, -1.5), (3, 1)], method, rtol=RTOL) for method in ("fem", "mom"))
+    fem, mom = (lines.field(case, method, x=[0.5, 3], y=[-1.5, 1], rtol=RTOL) for method in ("fem", "mom"))
     for symbol in "HE":
         first, second = getattr(fem, symbol), getattr(mom, symbol)
         allowed = getattr(fem, f"{symbol}_error") + getattr(mom, f"{symbol}_error")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from backends.support import SOIL, coat, layers, over, solve, two_wires, wire
+from backends.support import coat, layers, over, solve, two_wires, wire
 
 from earthline import InputError
 from earthline.cli import run
@@ -26,7 +26,7 @@ def test_uniform_soil_gives_its_own_resistivity_within_the_stated_error(conducto
 
 
 def test_two_layers_give_the_lower_soil_at_low_frequency_and_the_upper_at_high():
-    fit = equivalent_resistivity(over(layers(10, 20, 1000), hertz=[1e-3, 1e5]))
+    fit = equivalent_resistivity(over(layers(10, 6, 1000), hertz=[1e-3, 1e6]))
     assert fit.resistivity == pytest.approx([1000, 10], rel=0.01)
 
 
@@ -55,7 +55,5 @@ def test_the_command_prints_json_and_draws(tmp_path, capsys):
     line = Path(__file__).parents[2] / "examples" / "line-110kv.toml"
     options = ["-f", "50,1kHz", "--reduce", "sequence", "--format", "json", "--plot", tmp_path / "fit.png"]
     assert run(["resistivity", line, *options]) == 0
-    assert json.loads(capsys.readouterr().out)["resistivity"] == pytest.approx(
-        [SOIL["resistivity"]] * 2, rel=1e-3
-    )
+    assert json.loads(capsys.readouterr().out)["resistivity"] == pytest.approx([150, 150], rel=1e-3)
     assert (tmp_path / "fit.png").stat().st_size

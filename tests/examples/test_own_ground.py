@@ -40,6 +40,13 @@ def drawn_by_hand(depth):
     return earthline.Case.from_dict(keys)
 
 
+def resistances(folder, key):
+    with (folder / "results.csv").open(encoding="utf-8") as file:
+        return {
+            float(row[key]): float(row["value"]) for row in csv.DictReader(file) if row["quantity"] == "R"
+        }
+
+
 def test_the_manual_shows_the_example_as_it_is():
     code = PLUGIN.read_text(encoding="utf-8").split('"""\n\n')[1]
     assert code in (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
@@ -61,10 +68,8 @@ def test_the_manuals_ground_as_a_package_serves_a_study_and_its_results_open_wit
         environment = os.environ | {"PYTHONPATH": str(site)}
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
-    with (tmp_path / "out" / "results.csv").open(encoding="utf-8") as file:
-        found = {float(row["ground.depth"]): float(row["R"]) for row in csv.DictReader(file)}
     truths = {depth: earthline.solve(drawn_by_hand(depth), "mom", rtol=1e-3).R.item() for depth in (5, 20)}
-    assert found == pytest.approx(truths, rel=2e-3)
+    assert resistances(tmp_path / "out", "ground.depth") == pytest.approx(truths, rel=2e-3)
     assert earthline.load_result(tmp_path / "saved.json").case == drawn_by_hand(10)
     assert run(["solve", tmp_path / "case.toml"]) == 2
 
@@ -84,10 +89,8 @@ def test_a_ground_from_a_script_reaches_the_workers_and_its_fields_keep_their_un
     study = Study.from_dict({"case": str(tmp_path / "case.toml"), "methods": ["carson"], "vary": vary})
     assert study.variables[0].label == "ground.cover (Ω·m)"
     run_study(study, tmp_path / "out", jobs=2)
-    with (tmp_path / "out" / "results.csv").open(encoding="utf-8") as file:
-        row = next(row for row in csv.DictReader(file) if float(row["ground.cover"]) == 1000)
     uniform = earthline.solve(earthline.Case.from_dict(keys | {"ground": {"resistivity": 1000}}), "exact")
-    assert float(row["R"]) == pytest.approx(uniform.R.item(), rel=1e-5)
+    assert resistances(tmp_path / "out", "ground.cover")[1000] == pytest.approx(uniform.R.item(), rel=1e-5)
 
 
 def test_a_plugins_ground_conforms_and_is_in_the_schema(capsys):

@@ -102,7 +102,7 @@ def test_the_schema_knows_each_kinds_keys(ground):
 
 
 @pytest.mark.parametrize(
-    ("ground", "resistivity"), zip(GROUNDS, [0.25, 10, 1000, 900, 100, 100, 30, 10], strict=True)
+    ("ground", "resistivity"), list(zip(GROUNDS, [0.25, 10, 1000, 900, 100, 100, 30, 10], strict=True))
 )
 def test_the_flat_stand_in_has_the_soil_beneath_the_line(ground, resistivity):
     flat = flat_stand_in(over(ground))
