@@ -132,7 +132,7 @@ def test_both_methods_give_one_field_in_and_above_a_trench():
     for symbol in "HE":
         first, second = getattr(fem, symbol), getattr(mom, symbol)
         allowed = getattr(fem, f"{symbol}_error") + getattr(mom, f"{symbol}_error")
-        assert (np.linalg.norm(first - second, axis=-1) <= allowed * np.linalg.norm(first, axis=-1)).all()
+        assert (np.abs(first - second) <= allowed * first).all()
 
 
 def test_a_surge_beside_a_fault_between_equal_soils_is_that_over_uniform_soil():

@@ -61,6 +61,13 @@ def test_earth_admittance(capsys):
     assert found["ridge", "fem"] == approx(found["ridge", "mom"], rel=2e-3)
 
 
+def test_coast_and_fault(capsys):
+    runpy.run_path(str(EXAMPLES / "coast_and_fault.py"))["main"]([100, 1e5])
+    rows = [[float(word) for word in line.split()[1:]] for line in capsys.readouterr().out.splitlines()[2:]]
+    assert [row[1:] for row in rows[1::2]] == [approx([0, 0, 1000], rel=0.01, abs=0.05)] * 2
+    assert all(row[1] < -5 and row[2] < -5 and row[3] < 100 for row in rows[::2])
+
+
 def test_field_profile(output):
     assert output("field_profile.py").splitlines()[1].split() == ["0", "5.951", "5.642"]
     assert Path("field-profile.png").stat().st_size
