@@ -52,3 +52,12 @@ def check_cells(domain: Domain, cells: int, order: int) -> None:
             f"about {needed / 1e9:.1f} GB. Loosen rtol, thin out the profile or polygons, or model fewer "
             "conductors"
         )
+
+
+def check_islands(islands: int, soils: int, modes: int) -> None:
+    """Refuse a ground whose soils' matrices, and whose islands' rows, would take half of the budget."""
+    if modes * 16 * (soils + islands * (4 * soils + 10)) > MEMORY / 2:
+        raise UnsupportedError(
+            f"this case is too large for fem with the earth's admittance: it has {soils} soils and {islands} "
+            "islands of good conductor. Model fewer bodies, or coarsen the section or cap its contrast"
+        )

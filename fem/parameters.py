@@ -91,6 +91,8 @@ CORNER_LOCKING = (0.15, 0.06, 6.5, 0.8)
 The share of that which is left at order 3 is the second, times (|b|·size) to the last. Each order gains the
 third.
 """
+POOLED_CONTRAST = 3000
+"""Derived: up to this, a section's cell locks by a few per cent at most, which the next order shows."""
 SOIL_SHARE = 100
 """Derived: the soil holds about so many times 1/n² of φ's energy, if a cable's coating is thin."""
 

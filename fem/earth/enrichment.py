@@ -23,12 +23,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...arrays import ComplexArray, IndexArray, Mask, RealArray
-from ...model.soil import Soil
 from ..assembly import Space
 from ..domain import Domain
 from ..mesh.grading import openings
 from ..mesh.triangles import Triangles
 from ..parameters import CORNER_LOCKING, ISLAND_CONTRAST, ISLAND_SKIN, ISLAND_TURN
+from .soils import Soils
 
 
 class Island(NamedTuple):
@@ -45,14 +45,14 @@ class Island(NamedTuple):
     """Its size in m if it has a sharp corner, or else zero."""
 
 
-def island_cells(domain: Domain, space: Space, s: ComplexArray) -> Iterator[tuple[Soil, Mask]]:
+def island_cells(domain: Domain, space: Space, soils: Soils, s: ComplexArray) -> Iterator[tuple[int, Mask]]:
     """Each connected piece of one soil that is bounded, and conducts well enough to lock at some s."""
     mesh = space.triangles
-    soils = list(dict.fromkeys(region.soil for region in domain.regions if region.soil))
-    indices = np.abs([soil.complex_permittivity(s) for soil in soils])
-    good = (indices > ISLAND_CONTRAST * indices.min(axis=0)).any(axis=1)
+    least = ISLAND_CONTRAST * soils.poorest(s)
     on_rim = np.isin(space.cell_dofs[:, :3], space.boundary_dofs()).any(axis=1)
-    for soil in (soil for soil, conducts in zip(soils, good, strict=True) if conducts):
+    for index, soil in enumerate(soils.separate):
+        if not (np.abs(soil.complex_permittivity(s)) > least).any():
+            continue
         regions = [k for k, region in enumerate(domain.regions) if region.soil == soil]
         own = np.isin(mesh.regions, regions)
         ends = mesh.corners[own][:, [0, 1, 1, 2]].reshape(-1, 2).T
@@ -61,7 +61,7 @@ def island_cells(domain: Domain, space: Space, s: ComplexArray) -> Iterator[tupl
         wavenumber = np.abs(domain.regions[regions[0]].wavenumbers(s)).max()
         for label in np.setdiff1d(labels[own], labels[on_rim]):
             if wavenumber * _size(mesh, labels == label) > ISLAND_SKIN:
-                yield soil, labels == label
+                yield index, labels == label
 
 
 def island(space: Space, cells: Mask, soil: int, weights: Sequence[RealArray], inner: IndexArray) -> Island:
@@ -112,16 +112,16 @@ class Enrichment(NamedTuple):
         return np.column_stack([factors[each.soil, 2] * each.load for each in self.islands])
 
     def locking(self, factors: ComplexArray, order: int) -> RealArray:
-        """A bound on the error of ε0·P from the islands' corners, for `factors[frequency, soil, term]`.
+        """A bound on the error of ε0·P, times the poorest n², from the islands' corners, at each frequency.
 
         There a is singular. An order that is too low shuts it out, and the next may do the same.
         """
         whole, left, gain, power = CORNER_LOCKING
         skins = np.max([np.abs(factors[:, i.soil, 2]) ** 0.5 * i.cornered_size for i in self.islands], axis=0)
         share = np.minimum(left * gain ** (3 - order) * skins**power, 1)
-        return np.asarray(whole * share / np.abs(factors[..., 0]).min(axis=1))
+        return np.asarray(whole * share)
 
-    def modes(self, factors: ComplexArray, gauge: ComplexArray) -> Modes:
+    def modes(self, factors: ComplexArray, gauge: ComplexArray, g: complex) -> Modes:
         index, index_square, square, coupling = factors.T
         hats = np.column_stack([each.hat for each in self.islands])
         scalar = hats - gauge
@@ -131,7 +131,9 @@ class Enrichment(NamedTuple):
         with_scalar = self.insulators @ (scalar + gauge) - self.excess @ gauge
         with_scalar += np.column_stack([index @ i.stiffness + index_square @ i.mass for i in self.islands])
         # ∇·(η∇u) = ∇η·∇u + η∇²u, and the equation of u gives ∇²u.
-        spread = np.array([(index - 1) @ i.stiffness + (index - 1) * square @ i.mass for i in self.islands])
+        spread = np.array(
+            [coupling / g @ i.stiffness + (index_square - square) @ i.mass for i in self.islands]
+        )
         shared = hats.T @ self.loads(factors) * (index[[each.soil for each in self.islands]] - 1)
         among = with_scalar.T @ scalar + spread @ gauge - shared * (1 - np.eye(len(shared)))
         with_vector = np.column_stack([coupling @ each.fluxes for each in self.islands])

@@ -88,7 +88,7 @@ def _taylor_series(system: PotentialSystem, s: complex, terms: int) -> tuple[Com
     matrix = system.matrix(s)
     solve, fields = factor(matrix), np.empty((terms, *system.sources.shape), dtype=complex)
     fields[0] = solve(system.sources)
-    factors = system.factors(s * np.exp(_STENCIL))
+    factors = system.soils.factors(s * np.exp(_STENCIL))
     rates = polynomial.polyfit(_STENCIL, factors.reshape(len(factors), -1), len(factors) - 1).reshape(
         factors.shape
     )

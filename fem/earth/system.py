@@ -5,7 +5,6 @@ Each conductor's metal has one φ, whose load is its charge.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,24 +12,23 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import ComplexArray, IndexArray, RealArray
-from ...constants import EPS0, MU0
+from ...constants import EPS0
 from ...earth_admittance import PotentialCoefficients
 from ...model.formulation import voltage_paths
-from ...model.soil import Soil
 from ..assembly import Space, factor
 from ..domain import Domain
+from ..memory import check_islands
 from ..mesh.quadrilaterals import paired
 from ..mesh.triangles import Triangles
 from .enrichment import Enrichment, island, island_cells
 from .paths import near_paths, path_rises, surface_values, vertical_integrals
-
-_SLOWNESS = math.sqrt(MU0 * EPS0)
+from .soils import SLOWNESS, Soils
 
 Probe = Callable[[ComplexArray], ComplexArray]
 
 
 class _SoilTerms(NamedTuple):
-    """The matrices of one soil, whose factors are n², n²b², b² and g(n² − 1)."""
+    """The matrices of one set of `Soils`, whose factors are n², n²b², b² and g(n² − 1)."""
 
     scalar_stiffness: sparse.csr_array
     scalar_mass: sparse.csr_array
@@ -68,18 +66,21 @@ class PotentialSystem:
         insulators = space.stiffness(per_cell([r.permittivity or 0.0 for r in domain.regions]))
         self._insulators = on_scalar(insulators)
         self._laplacian = space.stiffness(weight)[inner][:, inner]
-        self._terms: dict[Soil, _SoilTerms] = {}
-        soils = list(dict.fromkeys(region.soil for region in domain.regions if region.soil))
-        weights = [per_cell([float(region.soil == soil) for region in domain.regions]) for soil in soils]
-        for soil, own in zip(soils, weights, strict=True):
+        self.soils = soils = Soils(domain, s)
+        found = list(island_cells(domain, space, soils, s))
+        check_islands(len(found), len(soils.weights), space.size)
+        self._terms: list[_SoilTerms] = []
+        weights = [per_cell(values.tolist()) for values in soils.weights]
+        for own in weights:
             mass, fluxes = (
                 space.mass(own),
                 sparse.hstack([space.flux(own, axis)[:, inner] for axis in (0, 1)]),
             )
-            self._terms[soil] = _SoilTerms(
-                on_scalar(space.stiffness(own)), on_scalar(mass), mass[inner][:, inner], scalar.T @ fluxes
+            stiffness = on_scalar(space.stiffness(own))
+            self._terms.append(
+                _SoilTerms(stiffness, on_scalar(mass), mass[inner][:, inner], scalar.T @ fluxes)
             )
-        self.analytic = all(soil.law is None or soil.law.causal for soil in self._terms)
+        self.analytic = all(soil.law is None or soil.law.causal for soil in soils.separate)
         """Whether the matrix is a smooth function of s, as it is not for a measured soil."""
 
         self._surface = sparse.csr_array((len(case.rows), self._scalars))
@@ -94,8 +95,7 @@ class PotentialSystem:
                 self._upwards = vertical_integrals(space, paths, domain)[:, inner]
                 rises = path_rises(space, paths)
 
-        found = island_cells(domain, space, s)
-        islands = [island(space, cells, soils.index(soil), weights, inner) for soil, cells in found]
+        islands = [island(space, cells, soil, weights, inner) for soil, cells in found]
         self._order, self.enriched = order, bool(islands)
         """Whether `bordered` has more to it than `matrix`."""
         if islands:
@@ -103,16 +103,9 @@ class PotentialSystem:
             self._enrichment = Enrichment(islands, insulators, excess, metals)
             self._scalar, self._inner, self._on_surface, self._rises = scalar, inner, on_surface, rises
 
-    def factors(self, s: ComplexArray) -> ComplexArray:
-        """Those of each soil's terms, as [frequency, soil, term]."""
-        index = np.column_stack([soil.complex_permittivity(s) for soil in self._terms])
-        excess = np.column_stack([soil.excess_admittivity(s) for soil in self._terms])
-        square = s[:, None] * MU0 * excess
-        return np.stack([index, index * square, square, _SLOWNESS * excess / EPS0], axis=-1)
-
     def matrix(self, s: complex) -> sparse.csr_array:
         scalar, vector, coupling = self._insulators, self._laplacian, 0
-        for terms, factors in zip(self._terms.values(), self.factors(np.array([s]))[0], strict=True):
+        for terms, factors in zip(self._terms, self.soils.factors(np.array([s]))[0], strict=True):
             scalar = scalar + (factors[0] * terms.scalar_stiffness + factors[1] * terms.scalar_mass)
             vector = vector + factors[2] * terms.vector_mass
             coupling = coupling + factors[3] * terms.coupling
@@ -124,20 +117,18 @@ class PotentialSystem:
 
     def bordered(self, s: complex) -> tuple[sparse.csr_array, ComplexArray, Probe]:
         """`matrix`, `sources` and `probe`, with the islands' modes after the others."""
-        factors, enrichment = self.factors(np.array([s]))[0], self._enrichment
-        masses = (
-            own[2] * terms.vector_mass for terms, own in zip(self._terms.values(), factors, strict=True)
-        )
+        factors, enrichment = self.soils.factors(np.array([s]))[0], self._enrichment
+        masses = (own[2] * terms.vector_mass for terms, own in zip(self._terms, factors, strict=True))
         loads = enrichment.loads(factors)
         gauge = np.zeros_like(loads)
         gauge[self._inner] = factor(sum(masses, self._laplacian))(loads[self._inner])
-        modes = enrichment.modes(factors, gauge)
+        modes = enrichment.modes(factors, gauge, s * SLOWNESS)
         border = sparse.csr_array(np.vstack([self._scalar.T @ modes.with_scalar, modes.with_vector]))
         among = sparse.csr_array(modes.among)
         matrix = sparse.block_array([[self.matrix(s), border], [border.T.tocsr(), among]], format="csr")
         on_metal = np.array([modes.scalar[vertices[0]] for _, vertices in enrichment.metals])
         readings = np.vstack(
-            [on_metal, self._on_surface @ modes.scalar, self._rises @ gauge / (s * _SLOWNESS)]
+            [on_metal, self._on_surface @ modes.scalar, self._rises @ gauge / (s * SLOWNESS)]
         )
 
         def probe(fields: ComplexArray) -> ComplexArray:
@@ -149,14 +140,14 @@ class PotentialSystem:
         """At each s, a bound in m/F on an error of P and ΔP that the steps between orders may not show."""
         if not self.enriched:
             return np.zeros(len(s))
-        return self._enrichment.locking(self.factors(s), self._order) / EPS0
+        return self._enrichment.locking(self.soils.factors(s), self._order) / (EPS0 * self.soils.poorest(s))
 
     def soil_loads(self, factors: ComplexArray, fields: ComplexArray) -> ComplexArray:
         """The soils' terms with `factors[k, soil, term]`, times `fields[k, mode, row]`, summed over k."""
         loads = np.zeros_like(fields[0])
         phi, a = np.split(fields, [self._scalars], axis=1)
         on_phi, on_a = np.split(loads, [self._scalars])
-        for terms, own in zip(self._terms.values(), factors.transpose(1, 2, 0), strict=True):
+        for terms, own in zip(self._terms, factors.transpose(1, 2, 0), strict=True):
             mixed_phi, mixed_a = (
                 np.einsum("tk,kmr->tmr", own[[0, 1, 3]], phi),
                 np.einsum("tk,kmr->tmr", own[2:], a),
@@ -177,7 +168,7 @@ def potential_coefficients(s: ComplexArray, readings: ComplexArray) -> Potential
     """P and ΔP from a probe's values, as [frequency, value, row]. Below the real axis they are mirrored."""
     s = s[:, None, None]
     own, surface, upwards = np.split(np.where(s.imag < 0, readings.conj(), readings) / EPS0, 3, axis=1)
-    return PotentialCoefficients(own, surface + s * _SLOWNESS * upwards)
+    return PotentialCoefficients(own, surface + s * SLOWNESS * upwards)
 
 
 def _metal_modes(space: Space, domain: Domain) -> list[tuple[IndexArray, IndexArray]]:

@@ -106,6 +106,10 @@ GROUNDS = {
     "a bed that pinches out": (PINCHING, wire(height=10)),
     "a coast, as a voltage": (COAST | {"formulation": "voltage"}, wire(height=10)),
     "a tunnel, as a potential": (TUNNEL | {"formulation": "potential"}, wire(x=1, y=-12)),
+    "a section, as a potential": (
+        section(lambda x, depth: 100 * 2 ** (x // 10 + depth // 4), 3, 2) | {"formulation": "potential"},
+        wire(y=-1, **coat(0.005)),
+    ),
     "a duct that stands proud": (SOIL | {"body": [DUCT]}, wire(x=8, y=-2.5)),
     "a wire in a pipe": (SOIL | {"body": [PIPE]}, wire(y=-2.1)),
     "a chequered section": (
