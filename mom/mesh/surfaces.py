@@ -128,7 +128,7 @@ def compartment_of(groups: list[list[Surface]], points: ComplexArray) -> IndexAr
     """For points outside soil and conductors, the index of the cavity that holds each; 0 in the open air."""
     found = np.zeros(len(points), dtype=np.intp)
     for index, group in enumerate(groups):
-        if (cavity := group[-1].cavity) is not None:
+        if group and (cavity := group[-1].cavity) is not None:
             found[
                 shapely.dwithin(
                     cavity, shapely.points(as_pairs(points)), 1e-9 * max(np.abs(points), default=0) + 1e-9

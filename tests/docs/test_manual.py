@@ -39,7 +39,7 @@ def loaders(page):
     """Python that loads each TOML block which is a whole case or study."""
     for keys in map(tomllib.loads, blocks(page, "toml")):
         if {"conductor", "frequencies"} <= set(keys):
-            yield f"import earthline; earthline.Case.from_dict({keys!r})"
+            yield f"import earthline; from math import inf; earthline.Case.from_dict({keys!r})"
         elif {"case", "methods"} <= set(keys):
             yield f"import earthline; earthline.compare.Study.from_dict({keys!r})"
 

@@ -12,7 +12,8 @@ from earthline.cli import COMMANDS
 PUBLIC = {
     "earthline": """Case CellMap EarthlineError EarthlineWarning Estimate InputError Length Method
         PositiveLength Problem Result Solution Surface UnitFields UnsupportedError load load_plugin
-        load_result methods register_method register_surface solve""",
+        load_result methods register_method register_surface solve Angle GroundKind Resistivity
+        register_ground""",
     "earthline.analytic": """bundle_gmr capacitance_matrix coaxial_capacitance coaxial_inductance
         earth_resistance earth_return_depth equivalent_spacing mutual_gmd potential_coefficients rectangle_gmr
         self_gmd sequence_capacitances sequence_inductances stranded_gmr two_wire_capacitance
@@ -20,8 +21,8 @@ PUBLIC = {
     "earthline.cli": "main run",
     "earthline.compare": """Agreement CaseComparison Comparison Convergence Entry Report Study StudyResults
         Table Verification canonical_cases compare convergence flat_stand_in load_study progress_bar
-        run_study verify ModeComparison compare_modes""",
-    "earthline.conformance": "Check Conformance check_method check_surface",
+        run_study verify ModeComparison compare_modes EquivalentResistivity equivalent_resistivity""",
+    "earthline.conformance": "Check Conformance check_ground check_method check_surface",
     "earthline.constants": "EPS0 MU0",
     "earthline.fem": "FEM",
     "earthline.files": """case_schema import_opendss opendss_geometries opendss_linecode pandapower_type
@@ -29,16 +30,17 @@ PUBLIC = {
     "earthline.lines": """Circuits Coupling DoubleExponential Fields ModeErrors Modes Passivity Span Transient
         WaveModes Waveform circuits coupling equivalent_bundles field mode_errors modes nodal_admittance
         passivity span transient transpose wave_modes""",
-    "earthline.model": "Body Conductor Datasheet Ground Insulation Layer Metal Polygon Round Soil",
+    "earthline.model": """Body Conductor Datasheet Ground Insulation Layer Metal Polygon Round Soil Air
+        ResistivitySection""",
     "earthline.mom": "MOM MOM_COSINE",
     "earthline.plots": """circuits coupling cross_section current_density export_mesh fields mesh modes
-        mode_errors parameters passivity phase_domain save transients""",
+        mode_errors parameters passivity phase_domain save transients equivalent_resistivity""",
 }
 METHODS = """fem mom mom-cosine exact two-wire carson carson-series carson-simplified carson-clem rudenberg
     deri dubanton sunde noda alvarado wedepohl saad voltage potential-difference potential voltage-image
     potential-difference-image potential-image de-conti full-wave"""
 COMMAND_NAMES = """solve compare verify methods study convergence modes transient field coupling plot mesh
-    import export schema conform"""
+    import export schema conform resistivity"""
 
 
 @pytest.mark.parametrize("package", PUBLIC)

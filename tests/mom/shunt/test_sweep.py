@@ -9,7 +9,7 @@ from backends.support import coat, layers, over, profile, solve, wire
 from earthline import UnsupportedError
 from earthline.accuracy import matrix_error
 from earthline.adaptive_method import in_local_frame
-from earthline.mom.shunt import adaptivity, coupled, sweep
+from earthline.mom.shunt import adaptivity, dirichlet_neumann, sweep
 from earthline.mom.shunt.interfaces import Section
 from earthline.solving import build_problem
 
@@ -126,13 +126,13 @@ def test_an_interface_that_faces_the_wrong_way_is_caught(monkeypatch):
 
 
 def test_a_map_that_is_not_reciprocal_is_caught(monkeypatch):
-    original = coupled.projected_potentials
+    original = dirichlet_neumann.projected_potentials
 
     def damaged(panels, kernel):
         single, double = original(panels, kernel)
         tilt = 1 + 0.05 * bool(kernel.b) * np.tanh(panels.nodes[0].real / 10)
         return tilt[:, None] * single, double
 
-    monkeypatch.setattr(coupled, "projected_potentials", damaged)
+    monkeypatch.setattr(dirichlet_neumann, "projected_potentials", damaged)
     with pytest.raises(UnsupportedError, match=r"withheld.*P must be symmetric"):
         earth_part(over(POOR | {"formulation": "potential"}, *PAIR, hertz=[1e6]), 1e-3)
