@@ -25,7 +25,7 @@ from .domain import Domain, waves
 from .earth.adaptivity import by_bands, refine_potentials
 from .eddy_current import EddyCurrentSystem
 from .electrostatic import Electrostatic
-from .memory import first_order, may_rise
+from .memory import TooLargeError, first_order, may_rise
 from .mesh.build import Meshes
 from .parameters import (
     FINEST_LEVEL,
@@ -106,11 +106,17 @@ class Refinement:
         # No refinement undoes what snapping cost.
         if (snapping := domain.frame.snapping_error(domain.moved, problem.s).max()) > 0.9 * problem.rtol:
             problem = replace(problem, rtol=2 * snapping)
+        best = None
         while True:
-            if (kind, level) not in self._meshes:
-                problem.progress("fem: meshing")
-                self._meshes[kind, level] = Meshes(domain, self._s, Fineness(level), 3)
-            best, error, cells = on_mesh(problem, self._meshes[kind, level], order)
+            try:
+                if (kind, level) not in self._meshes:
+                    problem.progress("fem: meshing")
+                    self._meshes[kind, level] = Meshes(domain, self._s, Fineness(level), 3)
+                best, error, cells = on_mesh(problem, self._meshes[kind, level], order)
+            except TooLargeError:
+                if best is None:
+                    raise
+                return best
             # The next level has about twice the cells.
             if error <= problem.rtol or level == FINEST_LEVEL or not may_rise(4, 2 * cells, problem):
                 return best

@@ -4,15 +4,33 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ..errors import UnsupportedError
 from ..method import Problem
 from .domain import Domain
-from .parameters import BYTES_A_CONDUCTOR, BYTES_AN_UNKNOWN, HIGHEST_ORDER, MEMORY
+from .parameters import (
+    BYTES_A_CONDUCTOR,
+    BYTES_AN_UNKNOWN,
+    COUPLED_COST,
+    HIGHEST_ORDER,
+    LOW_ORDER_COUPLED_COST,
+    MEMORY,
+)
+
+
+class TooLargeError(UnsupportedError):
+    """A mesh that the budget does not allow. A coarser one may have given an answer."""
 
 
 def direct_memory(cells: int, order: int, conductors: int) -> float:
     """The bytes that a solve at one frequency takes."""
     return cells * order**2 / 2 * (BYTES_AN_UNKNOWN * max(order / 4, 0.8) + BYTES_A_CONDUCTOR * conductors)
+
+
+def coupled_cells(cells: int, order: int) -> int:
+    """So many cells with A alone take the memory that these do with φ and a."""
+    return round(cells * float(np.interp(order, [3, 6], [LOW_ORDER_COUPLED_COST, COUPLED_COST])))
 
 
 def may_rise(order: int, cells: int, problem: Problem) -> bool:
@@ -42,12 +60,12 @@ def check_size(domain: Domain, edges: int, order: int) -> None:
     check_cells(domain, 8 * edges + 250 * len(domain.conductors), order)
 
 
-def check_cells(domain: Domain, cells: int, order: int) -> None:
+def check_cells(domain: Domain, cells: int, order: int, slack: float = 1.25) -> None:
     """Refuse a mesh that cannot be solved at this order."""
     count = len(domain.conductors)
     needed = direct_memory(cells, order, count)
-    if needed > 1.25 * MEMORY:
-        raise UnsupportedError(
+    if needed > slack * MEMORY:
+        raise TooLargeError(
             f"this case is too large for fem: its {count} conductors and some {cells:,} cells would take "
             f"about {needed / 1e9:.1f} GB. Loosen rtol, thin out the profile or polygons, or model fewer "
             "conductors"

@@ -15,11 +15,10 @@ import numpy as np
 from ...arrays import ComplexArray, IndexArray, RealArray
 from ...earth_admittance import EarthAdmittance, PotentialCoefficients
 from ...method import Problem
-from ..memory import first_order, may_rise
+from ..memory import check_cells, coupled_cells, may_rise
 from ..mesh.build import Meshes
 from ..parameters import (
     BAND_DECADES,
-    COUPLED_COST,
     EARLIER_SHARE,
     MODEL_SHARE,
     SLOW_STEP_SHARE,
@@ -71,8 +70,13 @@ def refine_potentials(
 ) -> tuple[EarthAdmittance, float, int]:
     """Raise the order wherever `rtol` is not met, within the budget. Gives the error and the cells too."""
     domain, mesh, fineness = meshes.domain, meshes.potentials(problem.s), meshes.fineness
-    cells = round(COUPLED_COST * len(mesh))
-    order = first_order(order, cells, problem)
+    check_cells(domain, coupled_cells(len(mesh), 3), 3, slack=1.1)
+
+    def affords(order: int) -> bool:
+        return may_rise(order - 1, coupled_cells(len(mesh), order), problem)
+
+    while order > 2 and not affords(order + 1):
+        order -= 1
 
     floor = fineness.floor + domain.frame.snapping_error(domain.moved, problem.s)
     share = SLOW_STEP_SHARE if domain.has_corners else STEP_SHARE
@@ -105,10 +109,10 @@ def refine_potentials(
         )
         parts.append((unmet, found))
         unmet = unmet[found.errors(some, impedance[unmet]) > problem.rtol]
-        if not (len(unmet) and may_rise(order + step, cells, problem)):
+        if not (len(unmet) and affords(order + step + 1)):
             break
     whole = _joined(parts, len(problem.s))
-    return whole, whole.error(problem, impedance), cells
+    return whole, whole.error(problem, impedance), coupled_cells(len(mesh), 5)
 
 
 def _remaining_error(by_order: ComplexArray, scale: RealArray, share: float) -> ComplexArray:
