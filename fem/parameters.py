@@ -16,6 +16,8 @@ BYTES_AN_UNKNOWN = 2600
 """Fitted to the peak memory at order 4: matrices, their assembly and one complex factorisation."""
 BYTES_A_CONDUCTOR = 130
 """Derived: for each unknown, eight complex vectors."""
+SECTION_COUPLED_COST = 2
+"""Fitted to the peak memory: the factor on the next two in a section, whose every edge joins φ to a."""
 LOW_ORDER_COUPLED_COST = 6.5
 """Fitted to the peak memory: as the next, up to order 3, since an unknown costs no less there than at 6."""
 COUPLED_COST = 3.5

@@ -21,6 +21,7 @@ from ..parameters import (
     BAND_DECADES,
     EARLIER_SHARE,
     MODEL_SHARE,
+    SECTION_COUPLED_COST,
     SLOW_STEP_SHARE,
     SLOWEST_RATE,
     STEP_SHARE,
@@ -70,10 +71,11 @@ def refine_potentials(
 ) -> tuple[EarthAdmittance, float, int]:
     """Raise the order wherever `rtol` is not met, within the budget. Gives the error and the cells too."""
     domain, mesh, fineness = meshes.domain, meshes.potentials(problem.s), meshes.fineness
-    check_cells(domain, coupled_cells(len(mesh), 3), 3, slack=1.1)
+    cells = len(mesh) * (SECTION_COUPLED_COST if domain.case.ground and domain.case.ground.section else 1)
+    check_cells(domain, coupled_cells(cells, 3), 3, slack=1.1)
 
     def affords(order: int) -> bool:
-        return may_rise(order - 1, coupled_cells(len(mesh), order), problem)
+        return may_rise(order - 1, coupled_cells(cells, order), problem)
 
     while order > 2 and not affords(order + 1):
         order -= 1
@@ -112,7 +114,7 @@ def refine_potentials(
         if not (len(unmet) and affords(order + step + 1)):
             break
     whole = _joined(parts, len(problem.s))
-    return whole, whole.error(problem, impedance), coupled_cells(len(mesh), 5)
+    return whole, whole.error(problem, impedance), coupled_cells(cells, 5)
 
 
 def _remaining_error(by_order: ComplexArray, scale: RealArray, share: float) -> ComplexArray:
