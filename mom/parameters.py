@@ -83,8 +83,6 @@ MOST_SEPARATE_CELLS = 24
 """Fitted: up to so many, each soil of a section is an area of its own. More are projected on the patches."""
 LEAST_CONDUCTIVITY_SHARE = 0.2
 """Derived: of a patch's mean, the least that its projection may dip to, so that it stays smooth in 1/σ."""
-PROJECTION_SHARE = 1.0
-"""Fitted against fem: of the bound on what the projection leaves out, which takes all patches in phase."""
 
 # Waves
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...arrays import ComplexArray, RealArray
 from ..mesh.soil_grid import MOMENTS
-from ..parameters import PROJECTION_SHARE
 from .system import System
 
 _ORDERS = np.arange(MOMENTS)
@@ -46,4 +45,4 @@ def projection_errors(
         first = np.array([(terms * share).sum(axis=(0, 1)) for share in (sideways, 1 - sideways)])
         second = 2 * math.pi * projection.fluxes[:, None] / best**2
         errors[k] = projection.area * largest * (resistivities[patch.area] * first / best + second)
-    return PROJECTION_SHARE * errors
+    return errors
