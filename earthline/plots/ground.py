@@ -34,9 +34,8 @@ def regions(ground: Ground | None, view: View) -> list[BaseGeometry]:
     return [region & window for region in Arrangement(ground, box_around(marks, 1 + view.half)).regions]
 
 
-def outlines(ground: Ground | None, view: View) -> list[BaseGeometry]:
-    """As `regions`, with all the cells of a section as one."""
-    shapes = regions(ground, view)
+def outlines(ground: Ground | None, shapes: list[BaseGeometry]) -> list[BaseGeometry]:
+    """The ground's `regions`, with all the cells of a section as one."""
     if ground is None or ground.section is None:
         return shapes
     count = len(ground.layers) + len(ground.bodies)

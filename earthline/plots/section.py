@@ -49,7 +49,7 @@ def cross_section(case: Case) -> Figure:
 
 def draw_outlines(axes: Axes, case: Case, view: View) -> None:
     """The borders of the ground's regions and of the conductors, over a picture of something else."""
-    rims = outlines(case.ground, view)
+    rims = outlines(case.ground, regions(case.ground, view))
     for conductor in case.conductors:
         if conductor.reach >= _VISIBLE * view.half:
             rims += [geometry.metal(conductor), geometry.jacket(conductor)]
@@ -96,10 +96,11 @@ def _plain(conductor: Conductor) -> bool:
 def _draw_ground(axes: Axes, ground: Ground | None, view: View) -> None:
     if ground is None:
         return
+    shapes = regions(ground, view)
     # A line round each of a section's cells would hide its colour.
-    for region, shade, name in zip(regions(ground, view), region_colours(ground), ground.names, strict=True):
+    for region, shade, name in zip(shapes, region_colours(ground), ground.names, strict=True):
         _fill(axes, region, shade, edge=shade if name == "section" else EDGE)
-    for rim in outlines(ground, view) if ground.section else ():
+    for rim in outlines(ground, shapes) if ground.section else ():
         _fill(axes, rim, "none")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -17,7 +16,7 @@ from ...method import Problem
 from ...model import geometry
 from ...model.arrangement import Arrangement
 from ...model.conductor import Conductor, Datasheet, Metal, Round
-from ...model.ground import Body, Ground
+from ...model.ground import Body, Ground, Layer
 from ...model.snapping import as_pairs
 from ...model.soil import Air, Soil
 from ..parameters import (
@@ -225,26 +224,17 @@ class Domain:
         self.extent = 10 * half_width
         bottom = min([self.floor, *ground.interfaces]) - depth * reach
         buried = [geometry.jacket(c) for c in self.case.conductors if c.buried and c.inside is None]
-        box = (-half_width, bottom, half_width, 2 * self.size)
-        arrangement = Arrangement(ground, box, buried)
+        names, grid = ground.names, None
+        large = ground.section is not None and ground.section.indices.size > MOST_SEPARATE_CELLS
+        if large and projected and not self.scaling:
+            # The section becomes one layer of its best soil, and nothing carries a wave.
+            names, grid = ("section", *names[len(ground.layers) :]), SoilGrid.of(ground)
+            ground = replace(ground, layers=(Layer(ground.soils[-1]),), section=None)
+        arrangement = Arrangement(ground, (-half_width, bottom, half_width, 2 * self.size), buried)
         self.moved, holes = arrangement.moved, shapely.union_all(buried)
         bodies = dict(enumerate(ground.bodies, start=len(ground.layers)))
-        every = zip(ground.names, ground.soils, arrangement.regions, ground.boundless, steps, strict=True)
-        count = len(ground.soils)
-        if (
-            ground.section
-            and ground.section.indices.size > MOST_SEPARATE_CELLS
-            and projected
-            and not self.scaling
-        ):
-            count -= len(ground.section.soils)
-            whole = Arrangement(replace(ground, layers=ground.layers[:1], section=None), box, buried).regions[
-                0
-            ]
-            self.areas.append(
-                Area("section", terminal, ground.soils[-1], whole, True, grid=SoilGrid.of(ground))
-            )
-        for index, (name, soil, shape, boundless, step) in enumerate(itertools.islice(every, count)):
+        every = zip(names, ground.soils, arrangement.regions, ground.boundless, steps, strict=grid is None)
+        for index, (name, soil, shape, boundless, step) in enumerate(every):
             body = bodies.get(index)
             if isinstance(soil, Air):
                 continue
@@ -255,7 +245,9 @@ class Domain:
                 )
             elif not shape.is_empty:
                 lattice = self._lattice(shape, step) if step < math.inf else None
-                self.areas.append(Area(name, terminal, soil, shape, bool(boundless), lattice))
+                self.areas.append(
+                    Area(name, terminal, soil, shape, bool(boundless), lattice, None if body else grid)
+                )
 
     def _is_disc(self, body: Body, holes: BaseGeometry) -> bool:
         """A disc shows only its moments, so it can hold neither a buried conductor nor a point of a field."""
